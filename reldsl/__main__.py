@@ -1,0 +1,3 @@
+from reldsl.cli import main
+
+main(prog_name="reldsl")

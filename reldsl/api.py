@@ -1,0 +1,67 @@
+"""The Python interface."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from reldsl.compiler import Program, compile_model
+from reldsl.diagnostics import error
+from reldsl.files import write_atomically
+from reldsl.measures.results import Result, Results
+from reldsl.syntax.reading import read_source, source_of
+
+
+class Model:
+    """A checked and compiled model. Get one from `load` or `loads`."""
+
+    def __init__(self, program: Program, path: Path | None = None) -> None:
+        self._program = program
+        self._path = path and path.resolve()
+
+    def __repr__(self) -> str:
+        return f"<Model {self._program.graph.title!r}>"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What the command line would print as warnings."""
+        return tuple(map(str, self._program.warnings))
+
+    def run(self) -> Results:
+        """Evaluates each `compute` and `require`; with none, the standard measures of each `system`."""
+        return self._program.run()
+
+    def compute(self, measure: str) -> Result:
+        """Evaluates one measure, written as in a model: `"reliability(station, at = 0 .. 1 y)"`."""
+        return self._program.query(measure).answer()
+
+    def report(self, path: str | os.PathLike[str]) -> Results:
+        """Writes the HTML report, and returns what `run` does."""
+        from reldsl.report.page import render_page
+
+        output = Path(path)
+        if self._path and self._path.exists() and os.path.exists(output) and output.samefile(self._path):  # noqa: PTH110
+            raise error(f"the report would overwrite the model {output}", None, "give the report another name")
+        results = self.run()
+        page = render_page(self._program, results)
+        try:
+            write_atomically(output, page)
+        except OSError as problem:
+            hint = "name a file in a folder that exists and that you may write to"
+            raise error(f"cannot write {output}: {problem.strerror or problem}", None, hint) from None
+        return results
+
+
+def load(path: str | os.PathLike[str], set: Mapping[str, str | float] | None = None) -> Model:
+    """Reads a .rel file. `set` overrides `let` values, written as in a model: `{"pump_scale": "9000 h"}`."""
+    return Model(compile_model(read_source(Path(path)), _as_text(set)), Path(path))
+
+
+def loads(text: str, set: Mapping[str, str | float] | None = None) -> Model:
+    """The same as `load`, for a model in a string."""
+    return Model(compile_model(source_of(text, "<model>"), _as_text(set)))
+
+
+def _as_text(overrides: Mapping[str, str | float] | None) -> dict[str, str]:
+    return {
+        name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in (overrides or {}).items()
+    }

@@ -1,0 +1,14 @@
+from pathlib import Path
+
+import click
+
+from reldsl.cli.common import compile_file, model_argument, set_option
+from reldsl.report.explanation import explain_program
+
+
+@click.command()
+@model_argument
+@set_option
+def explain(model: Path, overrides: dict[str, str]) -> None:
+    """Print each measure's plan: its method, its size, and why it was chosen."""
+    click.echo(explain_program(compile_file(model, overrides)))

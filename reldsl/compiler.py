@@ -1,0 +1,100 @@
+"""The whole pipeline: text → tree → graph → plans, and then results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reldsl.diagnostics import Diagnostic, Log, Source
+from reldsl.measures.horizon import find_horizon
+from reldsl.measures.queries import Query, compile_query, refusals_at
+from reldsl.measures.requirements import Requirement, compile_requirement
+from reldsl.measures.results import Results
+from reldsl.model.build import build_model
+from reldsl.model.declarations import Declarations, defined_name
+from reldsl.model.graph import ModelGraph
+from reldsl.model.scope import Scope, declared_twice
+from reldsl.plan.planner import Planner
+from reldsl.syntax import tree
+from reldsl.syntax.parser import parse, parse_expression
+from reldsl.syntax.reading import source_of
+
+STANDARD_LEVEL = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A model that has passed every check, with a plan for each of its measures."""
+
+    source: Source
+    overrides: Mapping[str, str]
+    scope: Scope
+    planner: Planner
+    computes: dict[str, Query]
+    requirements: list[Requirement]
+    warnings: list[Diagnostic]
+
+    @property
+    def graph(self) -> ModelGraph:
+        return self.scope.graph
+
+    def query(self, text: str) -> Query:
+        return compile_query(parse_expression(source_of(text, "<measure>")), self.scope, self.planner)
+
+    def queries(self) -> dict[str, Query]:
+        """The computes; if the model asks for nothing, the standard measures of each system."""
+        if self.computes or self.requirements:
+            return self.computes
+        standard = {}
+        for system in self.graph.systems:
+            with refusals_at(system.span):
+                mission = find_horizon(self.planner, system).mission
+            for text in (
+                f"mttf({system.name})",
+                f"reliable_life({system.name}, reliability = {STANDARD_LEVEL:.0%})",
+                f"reliability({system.name}, at = {mission:g} h)",
+            ):
+                query = self.query(text)
+                standard[f"{system.name}.{query.measure}"] = Query(query.measure, system.span, query.study)
+        return standard
+
+    def run(self) -> Results:
+        log, results, verdicts = Log(), {}, []
+        for name, query in self.queries().items():
+            with log:
+                results[name] = query.answer()
+        for requirement in self.requirements:
+            with log:
+                verdicts.append(requirement.judge())
+        log.raise_errors()
+        return Results(self.graph.title, results, tuple(verdicts))
+
+
+def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
+    """Each pass logs what is wrong and carries on with the rest, so that one run shows all the errors."""
+    log = Log()
+    declarations = Declarations(parse(source, log), log)
+    scope = build_model(declarations, source, overrides, log)
+    planner = Planner(scope.graph)
+    for system in scope.graph.systems:
+        with log:
+            planner.lower(system)
+    computes = _compile_computes(declarations, scope, planner)
+    requirements = []
+    for declaration in declarations.of(tree.Comparison, "require"):
+        with log:
+            requirements.append(compile_requirement(declaration, computes, scope, planner))
+    log.raise_errors()
+    checked = {name: query for name, query in computes.items() if query}
+    return Program(source, overrides, scope, planner, checked, requirements, log.in_order())
+
+
+def _compile_computes(declarations: Declarations, scope: Scope, planner: Planner) -> dict[str, Query | None]:
+    computes: dict[str, Query | None] = dict.fromkeys(declarations.broken)
+    names: dict[str, tree.Name] = {}
+    for declaration in declarations.of(tree.Definition, "compute"):
+        name = defined_name(declaration)
+        with scope.log:
+            if name.word in names:
+                raise declared_twice(name, names[name.word].span)
+            names[name.word], computes[name.word] = name, None
+            computes[name.word] = compile_query(declaration.value, scope, planner, declaration.description)
+    return computes

@@ -1,0 +1,189 @@
+"""Places in a model's text, and what we have to say about them."""
+
+import difflib
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import Literal, NamedTuple
+
+_EXCERPT_WIDTH = 120
+_MOST_SHOWN = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    name: str
+    text: str
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self.lines[:-1])]
+
+
+class Span(NamedTuple):
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def line(self) -> int:
+        return bisect_right(self.source.line_starts, self.start)
+
+    @property
+    def column(self) -> int:
+        return self.start - self.source.line_starts[self.line - 1] + 1
+
+    @property
+    def text(self) -> str:
+        """The text covered, as one line without comments."""
+        covered = self.source.text[self.start : self.end]
+        if "\n" not in covered:
+            return covered
+        joined = " ".join(line.partition("#")[0].strip() for line in covered.split("\n"))
+        return " ".join(joined.split()).replace("( ", "(").replace(", )", ")").replace(" )", ")")
+
+    @property
+    def place(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+    def through(self, last: "Span") -> "Span":
+        return Span(self.source, self.start, last.end)
+
+
+class Label(NamedTuple):
+    span: Span
+    text: str
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    title: str
+    span: Span | None
+    hint: str = ""
+    related: tuple[Label, ...] = ()
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        lines = [f"{self.span.place + ': ' if self.span else ''}{self.severity}: {self.title}"]
+        if self.span:
+            lines += _excerpt(self.span)
+        for label in self.related:
+            lines += [f"{label.span.place}: note: {label.text}", *_excerpt(label.span)]
+        if self.hint:
+            lines.append(f"  help: {self.hint}")
+        return "\n".join(map(printable, lines))
+
+
+class ModelError(Exception):
+    """A model is wrong or cannot be evaluated. `str()` of it gives every diagnostic as the command line prints it."""
+
+    def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self._diagnostics = tuple(diagnostics)
+        super().__init__(self._diagnostics)
+
+    def __str__(self) -> str:
+        return render(self._diagnostics)
+
+
+class Refusal(Exception):
+    """A number cannot be had to the promised accuracy. Whoever knows the place in the text makes it a diagnostic."""
+
+    def __init__(self, reason: str, hint: str = "") -> None:
+        super().__init__(reason)
+        self.reason = reason
+        self.hint = hint
+
+
+def error(title: str, span: Span | None, hint: str = "", related: Sequence[Label] = ()) -> ModelError:
+    return ModelError([Diagnostic(title, span, hint, tuple(related))])
+
+
+def already_reported() -> ModelError:
+    """Abandons a check whose input was itself in error, so that one mistake gives one message."""
+    return ModelError([])
+
+
+class Log:
+    """Gathers diagnostics. `with log:` records a ModelError raised inside it and goes on."""
+
+    def __init__(self) -> None:
+        self.diagnostics: list[Diagnostic] = []
+        self.failed = False
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, raised: BaseException | None, traceback: object) -> bool:
+        if not isinstance(raised, ModelError):
+            return False
+        self.diagnostics += raised._diagnostics
+        self.failed = True
+        return True
+
+    def error(self, title: str, span: Span | None, hint: str = "", related: Sequence[Label] = ()) -> None:
+        self.diagnostics.append(Diagnostic(title, span, hint, tuple(related)))
+        self.failed = True
+
+    def warn(self, title: str, span: Span | None, hint: str = "") -> None:
+        self.diagnostics.append(Diagnostic(title, span, hint, severity="warning"))
+
+    def in_order(self) -> list[Diagnostic]:
+        distinct = dict.fromkeys(self.diagnostics)
+        return sorted(distinct, key=lambda one: (one.span.source.name, one.span.start) if one.span else ("", 0))
+
+    def raise_errors(self) -> None:
+        if self.failed:
+            raise ModelError(one for one in self.in_order() if one.severity == "error")
+
+
+def render(diagnostics: Sequence[Diagnostic]) -> str:
+    shown = [str(one) for one in diagnostics[:_MOST_SHOWN]]
+    if len(diagnostics) > _MOST_SHOWN:
+        shown.append(f"and {len(diagnostics) - _MOST_SHOWN} more")
+    return "\n\n".join(shown)
+
+
+def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
+    candidates = list(known)
+    same_but_case = [one for one in candidates if one.casefold() == word.casefold()]
+    close = same_but_case or difflib.get_close_matches(word, candidates, n=1, cutoff=0.6)
+    return f"did you mean `{close[0]}`?" if close else otherwise
+
+
+def listing(words: Iterable[str], conjunction: str = "or") -> str:
+    *most, last = (f"`{word}`" for word in words)
+    return f"{', '.join(most)} {conjunction} {last}" if most else last
+
+
+def printable(text: str) -> str:
+    """Replaces, one for one, the characters that a terminal would obey rather than show."""
+    if text.isprintable():
+        return text
+    return "".join(" " if char.isspace() else char if char.isprintable() else "\ufffd" for char in text)
+
+
+def _excerpt(span: Span) -> list[str]:
+    line = span.source.lines[span.line - 1]
+    start = span.column - 1
+    if len(line) > _EXCERPT_WIDTH:
+        skipped = max(0, start - _EXCERPT_WIDTH // 3)
+        before, after = "…" * (skipped > 0), "…" * (len(line) > skipped + _EXCERPT_WIDTH)
+        line = before + line[skipped : skipped + _EXCERPT_WIDTH] + after
+        start += len(before) - skipped
+    marked = line[start : start + span.end - span.start]
+    gutter = f"{span.line:>4}"
+    return [
+        f"{gutter} | {line}".rstrip(),
+        f"{' ' * len(gutter)} | {' ' * _columns(line[:start])}{'^' * max(1, _columns(marked))}",
+    ]
+
+
+def _columns(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)

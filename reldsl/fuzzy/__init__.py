@@ -1,0 +1,1 @@
+"""Fuzzy numbers, arithmetic on them, and defuzzification."""

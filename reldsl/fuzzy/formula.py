@@ -1,0 +1,72 @@
+"""Values that depend on unknowns. Arithmetic on them stays symbolic, so one literal is one unknown everywhere."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import overload
+
+import numpy as np
+
+from reldsl.diagnostics import Span
+from reldsl.fuzzy import intervals
+from reldsl.fuzzy.intervals import OPERATIONS, Interval
+from reldsl.fuzzy.number import FuzzyNumber
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Formula:
+    operation: str
+    operands: tuple["Scalar", ...]
+    # Enclosures over the supports of the unknowns: of the value, and of its derivative by each unknown.
+    bounds: Interval
+    slopes: dict["Unknown", Interval]
+    depth: int
+    # False once an unknown occurs twice: interval arithmetic then overestimates `bounds`.
+    tight: bool
+
+
+class Unknown(Formula):
+    """One fuzzy literal."""
+
+    __slots__ = ("number", "span")
+
+    def __init__(self, number: FuzzyNumber, span: Span) -> None:
+        super().__init__("", (), (number.low, number.high), {self: intervals.ONE}, depth=0, tight=True)
+        self.number = number
+        self.span = span
+
+
+Scalar = float | Formula
+
+
+def bounds(value: Scalar) -> Interval:
+    return value.bounds if isinstance(value, Formula) else (value, value)
+
+
+def apply(operation: str, *operands: Scalar) -> Scalar:
+    formulas = [operand for operand in operands if isinstance(operand, Formula)]
+    if not formulas:
+        with np.errstate(all="ignore"):
+            return float(OPERATIONS[operation].compute(*operands))
+    enclosure, partials = OPERATIONS[operation].enclose(*map(bounds, operands))
+    slopes: dict[Unknown, Interval] = {}
+    for operand, partial in zip(operands, partials, strict=True):
+        if isinstance(operand, Formula):
+            for unknown, slope in operand.slopes.items():
+                slopes[unknown] = intervals.plus(slopes.get(unknown, intervals.ZERO), intervals.times(partial, slope))
+    tight = all(one.tight for one in formulas) and len(slopes) == sum(len(one.slopes) for one in formulas)
+    return Formula(operation, operands, enclosure, slopes, 1 + max(one.depth for one in formulas), tight)
+
+
+def product(first: Scalar, second: Scalar) -> Scalar:
+    return first if second == 1 else second if first == 1 else apply("*", first, second)
+
+
+@overload
+def complement(probability: float) -> float: ...
+@overload
+def complement(probability: Formula) -> Scalar: ...
+def complement(probability: Scalar) -> Scalar:
+    """1 − p, in decimal where p is crisp: whoever writes 0.999999999 means a complement of exactly 1e-9."""
+    if isinstance(probability, Formula):
+        return apply("-", 1.0, probability)
+    return float(1 - Decimal(repr(probability)))

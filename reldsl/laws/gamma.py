@@ -1,0 +1,57 @@
+import numpy as np
+
+from reldsl.fuzzy.formula import Scalar, apply
+from reldsl.laws.base import Effect, Law, LawEntry, Life
+from reldsl.logspace import LARGEST, Array, Survival, balanced, log_power
+from reldsl.signature import POSITIVE_DURATION, Number, Parameter, Signature
+
+_NEAR_UNDERFLOW = -600.0
+
+
+class Gamma(Law):
+    title = "gamma"
+    on_reliability = on_hazard = (Effect.HELPS, Effect.HELPS)
+
+    def survival(self, age: Array, parameters: Array, hazard: bool) -> Survival:
+        from scipy.special import gammainc, gammaincc, gammaln, hyp1f1
+
+        shape, scale = parameters
+        a, x = np.broadcast_arrays(shape, np.minimum(age / scale, LARGEST))
+        log_f = log_power(np.log(x), a - 1) - x - gammaln(shape)
+        log_r, log_q = np.log(gammaincc(a, x)), np.log(gammainc(a, x))
+        log_h = log_f - log_r
+        late, early = log_r < _NEAR_UNDERFLOW, (log_q < _NEAR_UNDERFLOW) & (x > 0)
+        if late.any():
+            log_h[late] = np.log(_late_hazard(a[late], x[late]))
+            log_r[late] = log_f[late] - log_h[late]
+        if early.any():
+            log_q[early] = log_f[early] + np.log(x[early] / a[early] * hyp1f1(1, a[early] + 1, x[early]))
+        return balanced(log_r, log_q, log_h - np.log(scale) if hazard else None)
+
+    def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
+        shape, scale = parameters
+        return apply("/", 1.0, scale) if shape == 1 else None
+
+
+def _late_hazard(a: Array, x: Array) -> Array:
+    """Legendre's continued fraction for the upper incomplete gamma function, which converges at once so far out."""
+    tail = np.zeros_like(x)
+    for term in range(30, 0, -1):
+        tail = term * (a - term) / (x - a + 2 * term + 1 + tail)
+    return (x - a + 1 + tail) / x
+
+
+GAMMA = Gamma()
+
+ENTRY = LawEntry(
+    Signature(
+        "gamma",
+        "R is the upper regularised gamma function of shape and t/scale.",
+        (
+            # Beyond this the density's logarithm is a difference of terms too large to leave ten digits.
+            Parameter("shape", Number(high=1e5, ends="(]"), "the number of exponential stages, whole or not"),
+            Parameter("scale", POSITIVE_DURATION, "the mean length of one stage"),
+        ),
+    ),
+    lambda arguments: Life(GAMMA, (arguments["shape"], arguments["scale"])),
+)

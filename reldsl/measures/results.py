@@ -1,0 +1,105 @@
+"""What a run gives, and its JSON form."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reldsl.logspace import Array
+
+JSON_FORMAT = 1
+
+
+class Cut(NamedTuple):
+    """The values that a fuzzy result takes with a membership of `alpha` or more. On a curve, the ends are arrays."""
+
+    alpha: float
+    low: Any
+    high: Any
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """One measure. Times are in hours and rates per hour.
+
+    `value` is a float, or on a curve an array beside `at`; for a fuzzy result it is the defuzzified value.
+    `error` estimates the absolute numerical error. A crisp result has no `cuts`, and its `bounds` is None.
+    """
+
+    text: str
+    value: Any
+    unit: str
+    method: str
+    error: float
+    at: Array | None = None
+    bounds: str | None = None
+    cuts: tuple[Cut, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        entry: dict[str, Any] = {"text": self.text}
+        if self.at is not None:
+            entry["at"] = _plain(self.at)
+        entry |= {"value": _plain(self.value), "unit": self.unit, "method": self.method, "error": _plain(self.error)}
+        if self.cuts:
+            cuts = [{"alpha": alpha, "low": _plain(low), "high": _plain(high)} for alpha, low, high in self.cuts]
+            entry |= {"bounds": self.bounds, "cuts": cuts}
+        if self.notes:
+            entry["notes"] = list(self.notes)
+        return entry
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Verdict:
+    """The outcome of one `require`, and the result that it judged."""
+
+    line: int
+    text: str
+    holds: bool
+    necessity: float
+    possibility: float
+    result: Result
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        entry = {name: getattr(self, name) for name in ("line", "text", "holds", "necessity", "possibility")}
+        return entry | {"result": self.result.to_dict()} | ({"notes": list(self.notes)} if self.notes else {})
+
+
+class Results(Mapping[str, Result]):
+    """Each `compute` by its name, in the order of the file; `requirements` has a Verdict for each `require`."""
+
+    def __init__(self, model: str, results: Mapping[str, Result], requirements: tuple[Verdict, ...]) -> None:
+        self.model = model
+        self.requirements = requirements
+        self._results = dict(results)
+
+    def __getitem__(self, name: str) -> Result:
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return f"<Results of {self.model!r}: {', '.join(self)}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `reldsl run --json` prints."""
+        return {
+            "format": JSON_FORMAT,
+            "model": self.model,
+            "results": {name: result.to_dict() for name, result in self.items()},
+            "requirements": [verdict.to_dict() for verdict in self.requirements],
+        }
+
+
+def _plain(value: float | Array) -> Any:
+    if isinstance(value, np.ndarray):
+        return [_plain(one) for one in value.tolist()]
+    assert not math.isnan(value)
+    return float(value) if math.isfinite(value) else str(value)

@@ -1,0 +1,156 @@
+"""A question put to a target: compiled once, then answered at any levels of membership."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reldsl.diagnostics import Refusal
+from reldsl.fuzzy.defuzzify import defuzzify, missing_levels
+from reldsl.logspace import Array
+from reldsl.measures import published
+from reldsl.measures.batches import run_term
+from reldsl.measures.extension import MOST_SEARCH_WORK, exact_ends
+from reldsl.measures.lifetime import Reliability
+from reldsl.measures.question import Question
+from reldsl.measures.results import Cut, Result
+from reldsl.model.graph import Member
+from reldsl.numeric.summaries import Estimate
+from reldsl.plan.planner import Planner
+
+# Defuzzification starts from these levels whatever `levels` says, so that its accuracy is not the user's business.
+_BASE_LEVELS = np.arange(11) / 10
+_MOST_REFINEMENTS = 25
+_PROMISED, _UNUSABLE = 1e-6, 1e-4
+
+
+@dataclass(frozen=True)
+class Options:
+    levels: int = 11
+    defuzzify: str = "centroid"
+    bounds: str = "exact"
+    most_search_work: float = MOST_SEARCH_WORK
+
+
+class Ends(NamedTuple):
+    """Cuts at rising levels. `value` and `error` are 2 (low, high) × levels × points."""
+
+    alphas: Array
+    value: Array
+    error: Array
+
+
+class Study:
+    def __init__(self, question: Question, target: Member, planner: Planner, options: Options, text: str = "") -> None:
+        self.question, self.target, self.options, self.text = question, target, options, text
+        self.whole = planner.terms(target, question.dependence)[0] if options.bounds == "vertex" else None
+        asked = Reliability(0.0) if options.bounds == "envelope" else question
+        self.terms = [self.whole] if self.whole else asked.compile(planner, target)
+        self.is_fuzzy = any(term.plan.unknowns for term in self.terms)
+        if self.is_fuzzy and self.whole:
+            published.check_vertex(question, self.whole, len(np.union1d(self.levels, _BASE_LEVELS)))
+        elif self.is_fuzzy:
+            question.check_supports(target)
+        self._searched = False
+        self._known = Ends(np.empty(0), *np.empty((2, 2, 0, len(question.points))))
+
+    @property
+    def levels(self) -> Array:
+        return np.arange(self.options.levels) / (self.options.levels - 1)
+
+    @property
+    def method(self) -> str:
+        of_plan = max((term.plan for term in self.terms), key=lambda plan: plan.tolerance).method
+        if not self.question.method or of_plan == "closed form":
+            return self.question.method or of_plan
+        return f"{of_plan}, {self.question.method}"
+
+    @property
+    def bounds(self) -> str:
+        return self.options.bounds if self.options.bounds != "exact" else "searched" if self._searched else "proved"
+
+    def cuts(self, alphas: Array) -> Ends:
+        """At rising levels. They nest, except for `vertex`, whose corners may miss what an inner cut finds."""
+        new = np.setdiff1d(alphas, self._known.alphas)
+        if len(new):
+            with np.errstate(all="ignore"):
+                value, error = self._evaluate(new)
+            merged = np.concatenate([self._known.alphas, new])
+            order = np.argsort(merged)
+            value = np.concatenate([self._known.value, value], axis=1)[:, order]
+            error = np.concatenate([self._known.error, error], axis=1)[:, order]
+            self._known = Ends(merged[order], value if self.whole else nested(value), error)
+        place = np.searchsorted(self._known.alphas, alphas)
+        return Ends(alphas, self._known.value[:, place], self._known.error[:, place])
+
+    @property
+    def known_cuts(self) -> Ends:
+        """Every level evaluated so far."""
+        return self._known
+
+    def _evaluate(self, alphas: Array) -> Estimate:
+        if not self.is_fuzzy:
+            shape = (2, len(alphas), len(self.question.points))
+            return Estimate(*(np.broadcast_to(array, shape) for array in self._crisp))
+        if self.whole:
+            return published.vertex_ends(self.question, self.whole, alphas)
+        if self.options.bounds == "envelope":
+            return published.envelope_ends(self.terms, alphas, self.options.most_search_work)
+        found, searched = exact_ends(self.question, self.terms, alphas, self.options.most_search_work)
+        self._searched |= searched
+        return found
+
+    @cached_property
+    def _crisp(self) -> Estimate:
+        value, error, _ = run_term(self.question, self.terms[0], np.empty((1, 0)), None, self.question.points[None])
+        return self.question.finish(Estimate(value, error))
+
+    def _defuzzified(self) -> Array:
+        known = self.cuts(np.union1d(self.levels, _BASE_LEVELS))
+        for _ in range(_MOST_REFINEMENTS * (self.options.defuzzify != "mean_of_maxima")):
+            with np.errstate(all="ignore"):
+                missing = missing_levels(known.alphas, known.value[0], known.value[1], known.error.max(axis=(0, 1)))
+            if not len(missing):
+                break
+            known = self.cuts(np.union1d(known.alphas, missing))
+        return defuzzify(self.options.defuzzify, known.alphas, *known.value)
+
+    @cached_property
+    def result(self) -> Result:
+        value = self._defuzzified() if self.is_fuzzy else self.cuts(np.zeros(1)).value[0, 0]
+        ends = self.cuts(self.levels if self.is_fuzzy else np.zeros(1))
+        notes = self.question.explain(float(ends.value.min()), float(ends.value.max())) + _accuracy_notes(ends)
+
+        def shaped(array: Array) -> float | Array:
+            return array.copy() if self.question.is_curve else float(array[0])
+
+        cuts = zip(ends.alphas.tolist(), map(shaped, ends.value[0]), map(shaped, ends.value[1]), strict=True)
+        return Result(
+            text=self.text,
+            value=shaped(value),
+            unit=self.question.dimension.symbol,
+            method=self.method,
+            error=float(f"{ends.error.max():.2g}"),
+            at=self.question.points.copy() if self.question.is_curve else None,
+            bounds=self.bounds if self.is_fuzzy else None,
+            cuts=tuple(Cut(*cut) for cut in cuts) if self.is_fuzzy else (),
+            notes=tuple(notes),
+        )
+
+
+def nested(ends: Array) -> Array:
+    """Whatever an inner cut reaches, the cuts around it reach too."""
+    low, high = ends.min(axis=0)[::-1], ends.max(axis=0)[::-1]
+    return np.array([np.minimum.accumulate(low)[::-1], np.maximum.accumulate(high)[::-1]])
+
+
+def _accuracy_notes(ends: Ends) -> list[str]:
+    measurable = np.isfinite(ends.value) & (ends.value > 1e-300)
+    worst = float((ends.error[measurable] / ends.value[measurable]).max(initial=0.0))
+    if not worst <= _UNUSABLE:
+        hint = "look for extreme parameters or times"
+        raise Refusal(
+            f"it cannot be evaluated to the promised accuracy: the error may be {worst:.0e} of the value", hint
+        )
+    return [f"The relative error may reach {worst:.0e}, more than the usual {_PROMISED:.0e}."] * (worst > _PROMISED)

@@ -1,0 +1,1 @@
+"""From the syntax tree to a checked graph: names, units, arrays and blocks."""

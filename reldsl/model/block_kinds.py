@@ -1,0 +1,51 @@
+"""The kinds of block and their options."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from reldsl.signature import PROBABILITY, Count, Parameter, Signature
+
+MAX_ARRAY = 10_000_000
+
+
+class BlockKind(NamedTuple):
+    signature: Signature
+    # How many of n members are needed when `k` is not given.
+    needed: Callable[[int], int]
+
+
+_K = Count(1, 10**12)
+
+_SERIES = BlockKind(Signature("series", "Works while all members work.", ()), lambda n: n)
+_PARALLEL = BlockKind(Signature("parallel", "Works while one member works; all are loaded.", ()), lambda n: 1)
+_VOTE = BlockKind(
+    Signature(
+        "vote",
+        "Works while at least k members work.",
+        (Parameter("k", _K, "how many must work; the majority if left out", None),),
+    ),
+    lambda n: n // 2 + 1,
+)
+_STANDBY = BlockKind(
+    Signature(
+        "standby",
+        "k members run, and spares take over in order.",
+        (
+            Parameter("switch", PROBABILITY, "the probability that a switch-over to a live spare succeeds", 1.0),
+            Parameter("dormancy", PROBABILITY, "how fast a waiting spare ages, against a running one", 0.0),
+            Parameter("k", _K, "how many run at once; 1 if left out", None),
+        ),
+    ),
+    lambda n: 1,
+)
+
+BLOCKS = {
+    "series": _SERIES,
+    "parallel": _PARALLEL,
+    "vote": _VOTE,
+    "standby": _STANDBY,
+    "S": _SERIES,
+    "P": _PARALLEL,
+    "M": _VOTE,
+    "C": _STANDBY,
+}

@@ -1,0 +1,217 @@
+"""Evaluates expressions, and binds the arguments of a call to its signature."""
+
+import math
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from reldsl.diagnostics import Log, ModelError, Span, already_reported, did_you_mean, error, listing
+from reldsl.fuzzy.formula import apply
+from reldsl.laws import LAWS
+from reldsl.model import arithmetic, fuzzy_literals, kinds
+from reldsl.model.block_kinds import BLOCKS
+from reldsl.model.scope import Scope, declared_twice, unknown_word
+from reldsl.model.values import Extent, Items, Quantity, Value, noun
+from reldsl.signature import REQUIRED, Arguments, Parameter, Signature
+from reldsl.syntax import tree
+from reldsl.units import SPELLED_OUT, UNITS
+
+_CONSTANTS: dict[str, Value] = {"true": True, "false": False, "none": None, "inf": Quantity(math.inf)}
+_UNIT_LIST = "times are s, min, h, d, wk and y; rates are /h (or per any time unit), FIT and fpmh"
+
+
+def evaluate(node: tree.Node, scope: Scope) -> Value:
+    try:
+        return _evaluate(node, scope)
+    except RecursionError:
+        raise error("this expression nests too deeply", node.span, "name a part of it with `let`") from None
+
+
+def _evaluate(node: tree.Node, scope: Scope) -> Value:
+    match node:
+        case tree.Number():
+            return _number(node)
+        case tree.Name():
+            return _lookup(node, scope)
+        case tree.Call():
+            return _call(node, scope)
+        case tree.Binary():
+            return _chain(node, scope)
+        case tree.Negation():
+            operand = quantity(node.operand, scope)
+            return operand._replace(amount=apply("-", 0.0, operand.amount))
+        case tree.String():
+            return node.value
+        case tree.List():
+            return Items(tuple(zip(_evaluate_all(node.items, scope), node.items, strict=True)))
+        case tree.Range():
+            start, end = _evaluate_all([node.start, node.end], scope)
+            return Extent((start, node.start), (end, node.end))
+    assert isinstance(node, tree.Index)
+    _lookup(node.name, scope)
+    raise error("only an array of elements takes an index", node.span, "give the value a `let` of its own")
+
+
+def quantity(node: tree.Node, scope: Scope) -> Quantity:
+    return kinds.quantity(evaluate(node, scope), node, scope)
+
+
+def bind(signature: Signature, attributes: Sequence[tree.Attribute], whole: Span, scope: Scope) -> Arguments:
+    """Checks named arguments against a signature, and reports all that is wrong with them."""
+    faults = Log()
+    values = {one.name: one.default for one in signature.parameters if one.default is not REQUIRED}
+    written: dict[str, tree.Attribute] = {}
+    for attribute in attributes:
+        word = attribute.name.word
+        with faults:
+            if word in written:
+                raise declared_twice(attribute.name, written[word].name.span)
+            written[word] = attribute
+            if word not in signature.by_name:
+                raise _unknown_parameter(attribute.name, signature)
+            values[word] = argument(signature.by_name[word], attribute.value, scope)
+    # A misspelt name explains a missing one.
+    if written.keys() <= signature.by_name.keys():
+        with faults:
+            _require_all(signature, written, whole)
+    faults.raise_errors()
+    return Arguments(values, {word: attribute.value.span for word, attribute in written.items()})
+
+
+def argument(parameter: Parameter, node: tree.Node, scope: Scope) -> Any:
+    word = kinds.own_word(parameter, node, scope)
+    return kinds.check(parameter, evaluate(node, scope) if word is None else word, node, scope)
+
+
+def _unknown_parameter(name: tree.Name, signature: Signature) -> ModelError:
+    accepted = f"it takes {listing(signature.by_name, 'and')}" if signature.parameters else "remove it"
+    return unknown_word(name, "attribute", signature.by_name, f"`{signature.name}` takes no `{name.word}`", accepted)
+
+
+def _require_all(signature: Signature, written: dict[str, tree.Attribute], whole: Span) -> None:
+    alternatives = [word for word in written if word in signature.one_of]
+    if len(alternatives) > 1:
+        title = f"`{signature.name}` takes only one of {listing(alternatives, 'and')}"
+        raise error(title, written[alternatives[1]].span, "remove one of them")
+    needed = [one for one in signature.parameters if one.default is REQUIRED and one.name not in signature.one_of]
+    missing = [one for one in needed if one.name not in written]
+    if missing:
+        hint = "; ".join(f"add `{one.name} = …`, {one.meaning}" for one in missing)
+        raise error(f"`{signature.name}` needs {listing((one.name for one in missing), 'and')}", whole, hint)
+    if signature.one_of and not alternatives:
+        first = signature.by_name[signature.one_of[0]]
+        hint = f"add `{first.name} = …`, {first.meaning}"
+        raise error(f"`{signature.name}` needs {listing(signature.one_of)}", whole, hint)
+
+
+def _evaluate_all(nodes: Sequence[tree.Node], scope: Scope) -> list[Value]:
+    faults, values = Log(), []
+    for node in nodes:
+        with faults:
+            values.append(evaluate(node, scope))
+    faults.raise_errors()
+    return values
+
+
+def _number(node: tree.Number) -> Quantity:
+    if node.unit is None:
+        found = Quantity(float(node.value))
+    elif unit := UNITS.get(node.unit.word):
+        found = Quantity(unit.convert(node.value), unit.dimension, node.unit.word == "%", node.unit.word == "degC")
+    else:
+        raise error(f"unknown unit `{node.unit.word}`", node.unit.span, _unit_hint(node.unit.word))
+    assert isinstance(found.amount, float)
+    if node.value and not found.celsius and not sys.float_info.min <= abs(found.amount) < math.inf:
+        raise arithmetic.out_of_range(node.span)
+    return found
+
+
+def _unit_hint(word: str) -> str:
+    if meant := SPELLED_OUT.get(word.lower()):
+        return f"write `{meant}`"
+    return did_you_mean(word, UNITS, f"{_UNIT_LIST}; to multiply, write `*`")
+
+
+def _lookup(name: tree.Name, scope: Scope) -> Value:
+    word = name.word
+    if word in scope.values:
+        return scope.values[word]
+    declared = scope.declared.get(word)
+    if declared and declared.keyword == "let":
+        raise already_reported()
+    if word in _CONSTANTS:
+        return _CONSTANTS[word]
+    if declared:
+        hint = "name a value with `let`, and a structure with `block`"
+        raise error(
+            f"`{word}` is {'an element' if declared.keyword == 'element' else 'a block'}, not a value", name.span, hint
+        )
+    if word in UNITS:
+        raise error(f"the unit `{word}` has no number", name.span, f"write `1 {word}`")
+    if word.lower() in SPELLED_OUT and len(word) > 1:
+        raise error(f"`{word}` is not defined", name.span, f"for the unit, {_unit_hint(word)}")
+    if word in LAWS:
+        raise error(f"the law `{word}` needs its parameters", name.span, f"write `{_template(LAWS[word].signature)}`")
+    raise scope.missing(name, [*scope.names("let"), *_CONSTANTS], f"declare it: `let {word} = …`")
+
+
+def _chain(node: tree.Binary, scope: Scope) -> Quantity:
+    """A sum of a thousand terms is a thousand nodes deep on its left, so that side is a loop."""
+    links = [node]
+    while isinstance(links[-1].left, tree.Binary):
+        links.append(links[-1].left)
+    links.reverse()
+    faults, operands = Log(), []
+    for operand, operator in [(links[0].left, ""), *((link.right, link.operator) for link in links)]:
+        with faults:
+            is_unit = operator in ("*", "/") and isinstance(operand, tree.Name)
+            operands.append((is_unit and _bare_unit(operand)) or quantity(operand, scope))
+    faults.raise_errors()
+    result = operands[0]
+    for link, right in zip(links, operands[1:], strict=True):
+        if link.operator == "±":
+            result = fuzzy_literals.from_spread(link, result, right, scope.log)
+        else:
+            result = arithmetic.combine(link.operator, result, right, link.span)
+    return result
+
+
+def _bare_unit(name: tree.Node) -> Quantity | None:
+    """The unit in `(a + b) /h`. No `let` may have a unit's name, so nothing else can be meant."""
+    unit = UNITS.get(name.word) if isinstance(name, tree.Name) else None
+    return Quantity(float(unit.factor), unit.dimension) if unit and not unit.zero else None
+
+
+def _call(call: tree.Call, scope: Scope) -> Value:
+    word = call.function.word
+    if word in LAWS:
+        signature, build = LAWS[word]
+        if call.positional:
+            hint = f"write `{_template(signature)}`"
+            raise error("a law's parameters are passed by name", call.positional[0].span, hint)
+        return build(bind(signature, call.named, call.span, scope))
+    if word in fuzzy_literals.SIGNATURES:
+        points = _quantities(call.positional, scope)
+        return fuzzy_literals.from_points(
+            call, points, bind(fuzzy_literals.SIGNATURES[word], call.named, call.span, scope)
+        )
+    if word in arithmetic.FUNCTIONS:
+        if call.named:
+            raise error(f"`{word}` takes no named argument", call.named[0].span, "drop the name")
+        return arithmetic.call(word, _quantities(call.positional, scope), call.span)
+    if word in BLOCKS:
+        raise error(f"`{word}(…)` is a block, not a value", call.span, "name it with `block name = …`")
+    if word in scope.values:
+        raise error(f"`{word}` is {noun(scope.values[word])}, not a function", call.span, "drop the brackets")
+    known = [*LAWS, *fuzzy_literals.SIGNATURES, *arithmetic.FUNCTIONS]
+    otherwise = "the natural logarithm is `ln`" if word == "log" else f"the laws are {listing(LAWS, 'and')}"
+    raise unknown_word(call.function, "function", known, f"unknown law or function `{word}`", otherwise)
+
+
+def _quantities(nodes: Sequence[tree.Node], scope: Scope) -> list[Quantity]:
+    return [kinds.quantity(value, node, scope) for value, node in zip(_evaluate_all(nodes, scope), nodes, strict=True)]
+
+
+def _template(signature: Signature) -> str:
+    usual = (one for one in signature.parameters if one.default is REQUIRED and one.name not in signature.one_of[1:])
+    return f"{signature.name}({', '.join(f'{one.name} = …' for one in usual)})"

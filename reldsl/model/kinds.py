@@ -1,0 +1,174 @@
+"""Checks one value against the kind of parameter that it is given for, and says how to mend it."""
+
+import math
+from typing import NamedTuple
+
+from reldsl.diagnostics import ModelError, did_you_mean, error, listing
+from reldsl.fuzzy.formula import Formula, Scalar
+from reldsl.fuzzy.number import SMOOTH
+from reldsl.fuzzy.tape import reach
+from reldsl.laws.base import Life
+from reldsl.model.arithmetic import needs_no_unit
+from reldsl.model.scope import Scope
+from reldsl.model.values import Extent, Items, Quantity, Value, noun
+from reldsl.signature import Choice, Count, Flag, Flank, LifeLaw, Number, Parameter, Times
+from reldsl.syntax import tree
+from reldsl.units import PLAIN, RATE, TIME, Dimension, show
+
+_EXPONENT = Number(ends="()", may_be_fuzzy=False)
+
+
+class TimeRange(NamedTuple):
+    start: float
+    end: float
+
+
+class Given(NamedTuple):
+    """A value, where it is written, and the name of the parameter that it is for."""
+
+    name: str
+    value: Value
+    node: tree.Node
+    scope: Scope
+
+    def fault(self, complaint: str, hint: str) -> ModelError:
+        return error(f"`{self.name}` {complaint}", self.node.span, hint, self.scope.provenance(self.node))
+
+    def mismatch(self, wanted: str, hint: str) -> ModelError:
+        return self.fault(f"takes {wanted}, but this is {noun(self.value)}", hint)
+
+    def item(self, item: tuple[Value, tree.Node]) -> "Given":
+        return Given(self.name, *item, self.scope)
+
+
+def own_word(parameter: Parameter, node: tree.Node, scope: Scope) -> str | None:
+    """A word such as `smooth` or `vertex`, which means something only for this parameter."""
+    if not isinstance(node, tree.Name):
+        return None
+    if isinstance(parameter.kind, Choice) and (node.word in parameter.kind.words or node.word not in scope.origins):
+        return node.word
+    if isinstance(parameter.kind, Flank) and node.word not in scope.origins:
+        return node.word
+    return None
+
+
+def quantity(value: Value, node: tree.Node, scope: Scope) -> Quantity:
+    if not isinstance(value, Quantity):
+        raise error(f"a number is needed here, but this is {noun(value)}", node.span, related=scope.provenance(node))
+    return value
+
+
+def check(parameter: Parameter, value: Value, node: tree.Node, scope: Scope) -> object:
+    given, kind = Given(parameter.name, value, node, scope), parameter.kind
+    match kind:
+        case Number():
+            return _number(given, kind)
+        case Count():
+            return _count(given, kind)
+        case Times():
+            return _times(given, kind.instant)
+        case Flank():
+            return _flank(given)
+        case Choice() if value not in kind.words:
+            hint = did_you_mean(value, kind.words) if isinstance(value, str) else ""
+            raise given.fault(f"is {listing(kind.words)}", hint)
+        case Flag() if not isinstance(value, bool):
+            raise given.mismatch("`true` or `false`", "")
+        case LifeLaw() if not isinstance(value, Life):
+            raise given.mismatch("a life law", _law_hint(given))
+    return value
+
+
+def _law_hint(given: Given) -> str:
+    names = {TIME: "exponential(mttf", RATE: "exponential(rate", PLAIN: "fixed(reliability"}
+    if isinstance(given.value, Quantity) and given.value.dimension in names:
+        return f"did you mean `{names[given.value.dimension]} = {given.node.span.text})`?"
+    return "write one such as `exponential(mttf = 5000 h)`"
+
+
+def _number(given: Given, kind: Number) -> Scalar:
+    value = given.value
+    if not isinstance(value, Quantity):
+        raise given.mismatch(kind.dimension.noun, "")
+    if value.dimension != kind.dimension and not needs_no_unit(value):
+        raise given.mismatch(kind.dimension.noun, _unit_hint(given, value, kind.dimension))
+    is_fuzzy = isinstance(value.amount, Formula)
+    if is_fuzzy and not kind.may_be_fuzzy:
+        raise given.fault("cannot be fuzzy", "give a single value")
+    low, high = reach(value.amount)
+    if kind.admits(low, high):
+        return value.amount if is_fuzzy else low + 0.0  # -0.0 becomes 0.0
+    outside = high if kind.admits(low, low) else low
+    found = (
+        f"its support reaches {show(outside, kind.dimension)}" if is_fuzzy else f"it is {show(outside, kind.dimension)}"
+    )
+    hint = "narrow the fuzzy number, or make it lopsided with `fuzzy(low, likeliest, high)`" if is_fuzzy else ""
+    if kind.high == 1 and not value.percent and 1 < high <= 100 and not is_fuzzy:
+        hint = f"did you mean `{high:.15g}%`?"
+    raise given.fault(f"must be {_allowed(kind, outside)}, but {found}", hint)
+
+
+def _allowed(kind: Number, outside: float) -> str:
+    if math.isfinite(kind.high):
+        excluded = [
+            f"{end:g}" for end, bracket in zip((kind.low, kind.high), kind.ends, strict=True) if bracket in "()"
+        ]
+        return f"between {kind.low:g} and {kind.high:g}" + (f" (not {' or '.join(excluded)})" if excluded else "")
+    if outside > kind.low or math.isnan(outside):
+        return "finite"
+    return "zero or positive" if kind.ends[0] == "[" else "positive"
+
+
+def _unit_hint(given: Given, value: Quantity, wanted: Dimension) -> str:
+    origins = given.scope.provenance(given.node)
+    text = origins[0].span.text if origins else given.node.span.text
+    is_simple = not any(char in text for char in "±(*+") and not isinstance(value.amount, Formula)
+    if value.dimension == PLAIN:
+        if is_simple and not value.percent and not any(char.isalpha() for char in text.lower().replace("e", "")):
+            return f"add its unit, as in `{text} {wanted.symbol}`"
+        return f"give it a unit, such as `{wanted.symbol}`"
+    if value.dimension == wanted.power(-1):
+        inverse = f"1 / {text}" if is_simple and text.count("/") == (value.dimension == RATE) else f"1 / ({text})"
+        other = {"rate": "mttf", "mttf": "rate", "mtbf": "rate"}.get(given.name)
+        return f"did you mean `{given.name} = {inverse}`" + (f", or `{other} = {text}`?" if other else "?")
+    return "drop the unit" if wanted == PLAIN else f"it must come out in a unit such as `{wanted.symbol}`"
+
+
+def _count(given: Given, kind: Count) -> int:
+    value = given.value
+    if not isinstance(value, Quantity) or value.dimension != PLAIN:
+        raise given.mismatch("a whole number", "")
+    if isinstance(value.amount, Formula):
+        raise given.fault("is a count, and cannot be fuzzy", "give a whole number")
+    # 10% * 30 is a whole number to its writer.
+    if not math.isfinite(value.amount) or not math.isclose(value.amount, round(value.amount), rel_tol=1e-14):
+        raise given.fault(f"must be a whole number, but it is {show(value.amount)}", "")
+    if not kind.low <= round(value.amount) <= kind.high:
+        raise given.fault(f"must be between {kind.low} and {kind.high:,}, but it is {show(value.amount)}", "")
+    return round(value.amount)
+
+
+def _flank(given: Given) -> Scalar:
+    if not isinstance(given.value, str):
+        return _number(given, _EXPONENT)
+    if given.value != "smooth":
+        raise given.fault(
+            "is a positive exponent or `smooth`", did_you_mean(given.value, ["smooth", *given.scope.origins])
+        )
+    return SMOOTH
+
+
+def _times(given: Given, instant: Number) -> object:
+    value = given.value
+    if isinstance(value, Items):
+        if not value.items:
+            raise given.fault("needs at least one time", "write a list such as `[100 h, 200 h]`")
+        return [_number(given.item(item), instant) for item in value.items]
+    if isinstance(value, Extent):
+        start, end = (_number(given.item(item), instant) for item in (value.start, value.end))
+        assert isinstance(start, float)
+        assert isinstance(end, float)
+        if not start < end < math.inf:
+            raise given.fault("takes a range that rises to a finite end", "write one such as `0 .. 1 y`")
+        return TimeRange(start, end)
+    return _number(given, instant)

@@ -1,0 +1,120 @@
+"""The names of a model, and the order in which their definitions can be evaluated."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import networkx as nx
+
+from reldsl.diagnostics import Label, Log, ModelError, Span, already_reported, did_you_mean, error
+from reldsl.model.graph import ModelGraph, Part
+from reldsl.model.values import Value
+from reldsl.syntax import tree
+
+# Words of the language that this version does not evaluate. They are refused as such, not as misspellings.
+NOT_YET = {
+    "declaration": ("include", "control", "duty", "markov", "common", "template"),
+    "function": ("drift", "arrhenius", "lookup", "restore"),
+    "block": ("network", "not", "parts"),
+    "attribute": (
+        "wear",
+        "repair",
+        "initially",
+        "control",
+        "crews",
+        "failures",
+        "mode",
+        "duty",
+        "method",
+        "runs",
+        "seed",
+    ),
+    "measure": (
+        *("availability", "unavailability", "min_availability", "failure_frequency", "mean_uptime", "mean_downtime"),
+        *("mttr", "maintainability", "readiness", "states", "spares", "breakdown", "importance", "cutsets"),
+        *("centroid", "bottleneck", "corridor", "replacement", "sweep", "solve", "maximize", "minimize"),
+    ),
+}
+
+
+class Declared(NamedTuple):
+    keyword: str
+    span: Span
+
+
+@dataclass
+class Scope:
+    """A name that is declared but has no value or part had an error in its own definition."""
+
+    graph: ModelGraph
+    log: Log
+    declared: dict[str, Declared] = field(default_factory=dict)
+    values: dict[str, Value] = field(default_factory=dict)
+    parts: dict[str, Part] = field(default_factory=dict)
+    # Where the value of each `let` is written: in the model, or in an override.
+    origins: dict[str, Span] = field(default_factory=dict)
+
+    def declare(self, name: tree.Name, keyword: str) -> None:
+        if earlier := self.declared.get(name.word):
+            raise declared_twice(name, earlier.span)
+        self.declared[name.word] = Declared(keyword, name.span)
+
+    def names(self, *keywords: str) -> list[str]:
+        return [name for name, declared in self.declared.items() if declared.keyword in keywords]
+
+    def provenance(self, node: tree.Node) -> list[Label]:
+        """Where a faulty value comes from, when it is not written on the spot."""
+        if isinstance(node, tree.Name) and node.word in self.origins:
+            return [Label(self.origins[node.word], f"`{node.word}` gets its value here")]
+        return []
+
+    def missing(self, name: tree.Name, candidates: Iterable[str], otherwise: str) -> ModelError:
+        if name.word in self.declared:
+            return already_reported()
+        # Comparing every unknown name with every known one is quadratic, and nobody reads that many hints.
+        hint = did_you_mean(name.word, candidates, otherwise) if len(self.log.diagnostics) < 50 else otherwise
+        return error(f"`{name.word}` is not defined", name.span, _mixed_alphabets(name.word) + hint)
+
+
+def declared_twice(name: tree.Name, earlier: Span) -> ModelError:
+    related = [Label(earlier, "the first declaration")]
+    return error(f"`{name.word}` is already declared", name.span, "rename one of the two", related)
+
+
+def unknown_word(name: tree.Name, role: str, known: Iterable[str], title: str, otherwise: str) -> ModelError:
+    if name.word in NOT_YET.get(role, ()):
+        return error(f"`{name.word}` is not supported by this version of reldsl", name.span)
+    return error(title, name.span, _mixed_alphabets(name.word) + did_you_mean(name.word, known, otherwise))
+
+
+def _mixed_alphabets(word: str) -> str:
+    if not any(char.isascii() and char.isalpha() for char in word):
+        return ""
+    cyrillic = [char for char in word if unicodedata.name(char, "").startswith("CYRILLIC")]
+    return f"the `{cyrillic[0]}` in it is a Cyrillic letter among Latin ones; " if cyrillic else ""
+
+
+def in_dependency_order(definitions: Mapping[str, tree.Node], noun: str, log: Log) -> list[str]:
+    """Each name after those that it uses. Names that take part in a cycle are reported and left out."""
+    uses: nx.DiGraph[str] = nx.DiGraph()
+    uses.add_nodes_from(definitions)
+    for user, definition in definitions.items():
+        used = (name for name in tree.names_in(definition) if name.word in definitions)
+        uses.add_edges_from((name.word, user, {"span": name.span}) for name in used)
+    try:
+        return list(nx.topological_sort(uses))
+    except nx.NetworkXUnfeasible:
+        pass
+    for knot in list(nx.strongly_connected_components(uses)):
+        first = min(knot, key=lambda name: definitions[name].span.start)
+        if len(knot) > 1 or uses.has_edge(first, first):
+            cycle = nx.find_cycle(uses.subgraph(knot).reverse(), first)
+            names = [edge[0] for edge in cycle]
+            route = " → ".join([*names[:8], *["…"] * (len(names) > 8), names[0]])
+            span = uses.edges[cycle[0][1], cycle[0][0]]["span"]
+            log.error(
+                f"{noun} `{names[0]}` is defined in terms of itself: {route}", span, "remove one link of the cycle"
+            )
+            uses.remove_nodes_from(knot)
+    return list(nx.topological_sort(uses))

@@ -1,0 +1,1 @@
+"""Arrays in, arrays out: running plans, convolution, Markov chains, quadrature, roots and search."""

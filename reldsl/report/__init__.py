@@ -1,0 +1,1 @@
+"""Results for people: terminal tables, explanations of plans, and the HTML report."""

@@ -1,0 +1,78 @@
+"""`reldsl explain`: each measure's plan in words."""
+
+from collections.abc import Iterator, Sequence
+
+from reldsl.compiler import Program
+from reldsl.diagnostics import printable
+from reldsl.fuzzy.formula import Unknown
+from reldsl.measures.study import Study
+from reldsl.numeric.plan import Plan
+
+_MOST_LISTED = 12
+
+
+def explain_program(program: Program) -> str:
+    titled = {query: f"{name} = {query.study.text}" for name, query in program.queries().items()}
+    for requirement in program.requirements:
+        titled.setdefault(requirement.query, f"require {requirement.text}")
+    paragraphs = ["\n".join(map(printable, [title, *_explain(query.study)])) for query, title in titled.items()]
+    return "\n\n".join(paragraphs) or "The model asks for nothing: add a `system`, a `compute` or a `require`."
+
+
+def _explain(study: Study) -> Iterator[str]:
+    question, plans = study.question, [term.plan for term in study.terms]
+    yield f"  method  {study.method}" + (f": {question.why}" if question.why else "")
+    sizes = [
+        _count(sum(plan.elements for plan in plans), "element"),
+        _count(sum(len(plan.steps) for plan in plans), "step"),
+    ]
+    yield f"  size    {', '.join(sizes + [_count(len(question.points), 'time')] * question.is_curve)}"
+    yield from _labelled("steps", _steps(plans))
+    if study.is_fuzzy:
+        yield from _labelled("fuzzy", list(_fuzzy(study)))
+
+
+def _steps(plans: Sequence[Plan]) -> list[str]:
+    return _shortened(list(dict.fromkeys(step.describe() for plan in plans for step in plan.steps)))
+
+
+def _fuzzy(study: Study) -> Iterator[str]:
+    roles: dict[str, dict[Unknown, None]] = {}
+    for term in study.terms:
+        for column, unknown in enumerate(term.plan.unknowns):
+            if not term.helps[column]:
+                role = "searched, inside the cut too, because the graph does not tell which way it moves the result"
+            elif column in term.turns_apart:
+                role = "sent to an end, but searched at times when the elements that share it pull opposite ways"
+            elif term.turns[column]:
+                role = "sent to one end before the law's turning age and to the other after it"
+            else:
+                role = "sent straight to an end, because the result moves one way with it"
+            roles.setdefault(role, {})[unknown] = None
+    count = len({unknown for unknowns in roles.values() for unknown in unknowns})
+    yield f"{_count(count, 'unknown')}, {study.options.levels} levels, defuzzified by {study.options.defuzzify}"
+    if study.options.bounds == "vertex":
+        yield f"all {2**count:,} corners are tried at each level, as `bounds = vertex` asks"
+        return
+    if study.options.bounds == "envelope":
+        yield "the lowest and highest R curves are integrated, as `bounds = envelope` asks; for those curves:"
+    if len(study.terms) > 1:
+        yield f"the series splits into {len(study.terms):,} independent terms, each bounded on its own"
+    for role, unknowns in roles.items():
+        yield f"{role}:"
+        in_order = sorted((unknown.span for unknown in unknowns), key=lambda span: span.start)
+        yield from (f"  {line}" for line in _shortened([f"line {span.line}: {span.text}" for span in in_order]))
+
+
+def _labelled(label: str, lines: Sequence[str]) -> Iterator[str]:
+    return (f"  {'' if place else label:<8}{line}" for place, line in enumerate(lines))
+
+
+def _shortened(lines: list[str]) -> list[str]:
+    return (
+        lines if len(lines) <= _MOST_LISTED + 1 else [*lines[:_MOST_LISTED], f"and {len(lines) - _MOST_LISTED:,} more"]
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,64 @@
+"""Numbers with as many digits as a reader can use."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from reldsl.measures.results import Result
+
+DIGITS = 6
+# A defuzzified value is good to 0.1% of the support's width, and the ends of a cut are rarely known better.
+FUZZY_DIGITS = 4
+
+
+def number(value: float, unit: str = "", digits: int = DIGITS) -> str:
+    if math.isinf(value):
+        return "inf"
+    if not unit and 0.9 < value < 1:
+        # The digits that matter in 0.9999991 begin after the nines.
+        nines = -math.floor(math.log10(1 - value)) - 1
+        text = f"{value:.{min(16, max(digits, nines + 3))}f}".rstrip("0")
+    elif 10**digits <= float(f"{abs(value):.{digits}g}") < 1e9:
+        text = f"{float(f'{value:.{digits}g}'):.0f}"
+    else:
+        mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+        text = f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    return f"{text} {unit}".rstrip()
+
+
+def interval(low: float, high: float, unit: str = "", digits: int = FUZZY_DIGITS) -> str:
+    if number(low, unit, digits) == number(high, unit, digits):
+        return number(low, unit, digits)
+    return f"{number(low, unit, digits).removesuffix(unit).rstrip()} .. {number(high, unit, digits)}"
+
+
+def digits_for(low: float, high: float) -> int:
+    """For a fuzzy number with this support: enough to tell the values in it apart."""
+    if not 0 < high - low < math.inf:
+        return DIGITS
+    return min(10, max(FUZZY_DIGITS, 2 + math.ceil(math.log10(high / (high - low)))))
+
+
+def summary(result: Result, point: int | None = None) -> tuple[str, str, str]:
+    """The value, the kernel and the support, of a scalar result or of one point of a curve. Crisp has only a value."""
+
+    def pick(values: Any) -> float:
+        return float(values if point is None else values[point])
+
+    if not result.cuts:
+        return number(pick(result.value), result.unit), "", ""
+    kernel, support = ((pick(cut.low), pick(cut.high)) for cut in (result.cuts[-1], result.cuts[0]))
+    digits = min(digits_for(*support), DIGITS if not result.unit else 10)
+    return (
+        number(pick(result.value), result.unit, digits),
+        interval(*kernel, result.unit, digits),
+        interval(*support, result.unit, digits),
+    )
+
+
+def extent(result: Result) -> str:
+    """From the least to the greatest value that a result takes, over its support and its points."""
+    low, high = (result.cuts[0].low, result.cuts[0].high) if result.cuts else (result.value, result.value)
+    least, greatest = float(np.min(low)), float(np.max(high))
+    return interval(least, greatest, result.unit, digits_for(least, greatest) if result.cuts else DIGITS)

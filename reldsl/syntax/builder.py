@@ -1,0 +1,137 @@
+"""One method for each rule of the grammar, called by Lark as it reduces that rule."""
+
+import re
+from contextvars import ContextVar
+from decimal import Decimal
+from typing import Any
+
+from lark import Token, Transformer
+
+from reldsl.diagnostics import Source, Span, error
+from reldsl.syntax import tree
+from reldsl.syntax.tree import Node
+
+# The text being parsed, and where in it the parser started.
+WINDOW: ContextVar[tuple[Source, int]] = ContextVar("window")
+
+_PLAIN_OPERATORS = {"−": "-", "+/-": "±", "≥": ">=", "≤": "<="}
+
+
+def span_of(first: Token, last: Token | None = None) -> Span:
+    source, offset = WINDOW.get()
+    return Span(source, offset + (first.start_pos or 0), offset + ((last or first).end_pos or 0))
+
+
+def _name(token: Token) -> tree.Name:
+    return tree.Name(span_of(token), token.value)
+
+
+def _operator(token: Token) -> str:
+    return _PLAIN_OPERATORS.get(token.value, str(token))
+
+
+class TreeBuilder(Transformer[Token, Any]):
+    def start(self, declarations: list[tree.Declaration]) -> list[tree.Declaration]:
+        return declarations
+
+    def lone(self, parts: list[Node]) -> Node:
+        return parts[0]
+
+    necessity = lone
+
+    def bare(self, parts: list[Any]) -> Node:
+        keyword, value = _name(parts[0]), parts[1]
+        return tree.Bare(keyword.span.through(value.span), keyword, value)
+
+    def definition(self, parts: list[Any]) -> Node:
+        keyword, name, value = _name(parts[0]), parts[1], parts[2]
+        return tree.Definition(keyword.span.through(value.span), keyword, name, value)
+
+    def record(self, parts: list[Any]) -> Node:
+        keyword, (_, *attributes, closing) = _name(parts[0]), parts[-1]
+        return tree.Record(span_of(parts[0], closing), keyword, parts[1:-1], attributes)
+
+    def comparison(self, parts: list[Any]) -> Node:
+        keyword, left, operator, right = _name(parts[0]), parts[1], _operator(parts[2]), parts[3]
+        necessity = parts[4] if len(parts) > 4 else None
+        return tree.Comparison(keyword.span.through(parts[-1].span), keyword, left, operator, right, necessity)
+
+    def body(self, parts: list[Any]) -> list[Any]:
+        return parts
+
+    def attribute(self, parts: list[Any]) -> Node:
+        name, value = _name(parts[0]), parts[1]
+        return tree.Attribute(name.span.through(value.span), name, value)
+
+    def range(self, parts: list[Node]) -> Node:
+        start, end = parts
+        return tree.Range(start.span.through(end.span), start, end)
+
+    def binary(self, parts: list[Any]) -> Node:
+        left, operator, right = parts
+        return tree.Binary(left.span.through(right.span), _operator(operator), left, right)
+
+    def sign(self, parts: list[Any]) -> Node:
+        operand: Node = parts[1]
+        span = span_of(parts[0]).through(operand.span)
+        if parts[0] == "+":
+            operand.span = span
+            return operand
+        if isinstance(operand, tree.Number):
+            # The sign belongs to the number: -40 degC is not the negative of 313.15 K.
+            return tree.Number(span, operand.value.copy_negate(), operand.unit)
+        return tree.Negation(span, operand)
+
+    def number(self, parts: list[Token]) -> Node:
+        digits = parts[0].replace("−", "-")
+        if len(digits.lower().partition("e")[2]) > 5:
+            raise error("this number is out of range", span_of(parts[0]), "numbers run from about 1e-308 to 1e308")
+        unit = tree.Name(span_of(parts[1]), "".join(parts[1].split())) if len(parts) > 1 else None
+        return tree.Number(span_of(parts[0], parts[-1]), Decimal(digits), unit)
+
+    def string(self, parts: list[Token]) -> Node:
+        return tree.String(span_of(parts[0]), re.sub(r'\\(["\\])', r"\1", parts[0][1:-1]))
+
+    def name(self, parts: list[Token]) -> Node:
+        return _name(parts[0])
+
+    def index(self, parts: list[Any]) -> Node:
+        return tree.Index(span_of(parts[0], parts[-1]), _name(parts[0]), parts[2])
+
+    def call(self, parts: list[Any]) -> Node:
+        _refuse_decimal_comma(parts[2:-1])
+        return tree.Call(span_of(parts[0], parts[-1]), _name(parts[0]), parts[2:-1])
+
+    def group(self, parts: list[Any]) -> Node:
+        inner: Node = parts[1]
+        inner.span = span_of(parts[0], parts[-1])
+        return inner
+
+    def items(self, parts: list[Any]) -> Node:
+        _refuse_decimal_comma(parts[1:-1])
+        return tree.List(span_of(parts[0], parts[-1]), parts[1:-1])
+
+
+def _refuse_decimal_comma(items: list[Node]) -> None:
+    """`1,8` is two items only where that is the writer's way with commas, as in `fuzzy(1,2,3)`."""
+    text = WINDOW.get()[0].text
+    gaps = [(items[place - 1], items[place]) for place in range(1, len(items))]
+    tight = [(before, after) for before, after in gaps if after.span.start == before.span.end + 1]
+    for before, after in tight:
+        comma = before.span.end
+        whole = re.search(r"(?<![\w.])[0-9]+$", text[max(before.span.start, comma - 40) : comma])
+        fraction = re.match(r"[0-9]+(?![0-9]*\.[0-9])", text[comma + 1 : comma + 40])
+        if not (whole and fraction):
+            continue
+        has_unit = isinstance(after, tree.Number) and after.unit is not None and whole[0] != "0"
+        if len(tight) < len(gaps) or isinstance(before, tree.Attribute) or has_unit:
+            raise decimal_comma(Span(before.span.source, comma - len(whole[0]), comma + 1 + len(fraction[0])))
+
+
+def decimal_comma(span: Span) -> Exception:
+    fixes = f"write {span.text.replace(',', '.')} with a decimal point"
+    if len(span.text.partition(",")[2]) == 3 and not span.text.startswith("0"):
+        fixes += f", or {span.text.replace(',', '')} if the comma marks thousands"
+    return error(
+        f"`{span.text}` looks like a decimal comma", span, f"{fixes}; between two values, put a space after it"
+    )

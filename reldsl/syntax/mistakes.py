@@ -1,0 +1,126 @@
+"""Turns the place where the parser stopped into the likely cause and its fix."""
+
+import re
+import unicodedata
+
+from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from reldsl.diagnostics import Label, Span, error
+from reldsl.syntax.builder import decimal_comma
+
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_BRACKET_OR_SKIPPED = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*"|[][(){}]')
+_VALUE_START = {"NAME", "NUMBER", "STRING"}
+
+_CHARACTER_HINTS = {
+    '"': 'close the string on the same line; inside it, write \\" for a quote and \\\\ for a backslash',
+    "'": "strings go in double quotes",
+    ";": "separate with a comma or a line break",
+    ":": "write `=` between a name and its value",
+    "×": "multiply with `*`",
+    "·": "multiply with `*`",
+    "°": "write degrees Celsius as `degC`",
+    "–": "for a minus write `-`, and for a range `..`",
+    "—": "for a minus write `-`, and for a range `..`",
+    "…": "write a range as `0 .. 1 y`",
+    ".": "write a range as `0 .. 1 y`; a name has only letters, digits and `_`",
+}
+
+# Parts of the language that this version does not evaluate, and that would otherwise read as typing mistakes.
+_NOT_YET = {
+    r"\bby\s+mode\b": "`by mode`",
+    r"->|\w\s+--\s+\w": "an arrow (`network`, `markov`)",
+    r"^\s*template\s": "`template`",
+}
+
+
+def explain(problem: UnexpectedInput, window: Span) -> Exception:
+    text = window.source.text
+    at_end = isinstance(problem, UnexpectedToken) and problem.token.type == "$END"
+    start = window.start + (problem.pos_in_stream or 0)
+    length = len(problem.token.split("\n")[0]) if isinstance(problem, UnexpectedToken) else 1
+    if at_end and isinstance(problem, UnexpectedToken):
+        start, length = window.start + (problem.token.end_pos or 0), 0
+        start = window.start + len(text[window.start : start].rstrip())
+    span = Span(window.source, start, start + length)
+    line = window.source.lines[span.line - 1].partition("#")[0]
+    for pattern, feature in _NOT_YET.items():
+        if re.search(pattern, line) or re.match(pattern, text[window.start : window.end]):
+            return error(f"{feature} is not supported by this version of reldsl", span)
+    if comma := _decimal_comma_near(span):
+        return decimal_comma(comma)
+    if isinstance(problem, UnexpectedCharacters):
+        return _stray_character(span)
+    assert isinstance(problem, UnexpectedToken)
+    return _bracket_mistake(window, span, at_end) or _unexpected(span, problem, line)
+
+
+def _decimal_comma_near(span: Span) -> Span | None:
+    line_start = span.start - span.column + 1
+    for found in re.finditer(r"(?<![\w.,])[0-9]+,[0-9]+", span.source.lines[span.line - 1]):
+        if found.start() <= span.start - line_start < found.end():
+            return Span(span.source, line_start + found.start(), line_start + found.end())
+    return None
+
+
+def _stray_character(span: Span) -> Exception:
+    character = span.source.text[span.start]
+    if character == '"':
+        return error("this string does not end properly", span, _CHARACTER_HINTS[character])
+    shown = f"`{character}`" if character.isascii() and character.isprintable() else _identify(character)
+    return error(f"unexpected character {shown}", span, _CHARACTER_HINTS.get(character, "remove it"))
+
+
+def _identify(character: str) -> str:
+    return f"U+{ord(character):04X} {unicodedata.name(character, '').lower()}".rstrip()
+
+
+def _bracket_mistake(window: Span, span: Span, at_end: bool) -> Exception | None:
+    opened: list[Span] = []
+    for found in _BRACKET_OR_SKIPPED.finditer(window.source.text, window.start, span.start):
+        if found[0] in _CLOSERS:
+            opened.append(Span(window.source, *found.span()))
+        elif found[0] in _CLOSERS.values() and opened:
+            opened.pop()
+    closes = span.text in _CLOSERS.values()
+    if not opened:
+        return error(f"this `{span.text}` closes nothing", span, "remove it") if closes else None
+    wanted = _CLOSERS[opened[-1].text]
+    if at_end:
+        return error(f"this `{opened[-1].text}` is never closed", opened[-1], f"add the missing `{wanted}`")
+    if closes and span.text != wanted:
+        related = [Label(opened[-1], "it is opened here")]
+        return error(
+            f"a `{opened[-1].text}` is still open at this `{span.text}`", span, f"add `{wanted}` first", related
+        )
+    return None
+
+
+def _unexpected(span: Span, problem: UnexpectedToken, line: str) -> Exception:
+    found = f"`{span.text}`" if span.text else "end of line"
+    before = line[: span.column - 1].rstrip()
+    if re.fullmatch(r"\s*[^\W\d]\w*", before) and span.text == "=":
+        hint = "a declaration starts with its kind, as in `let name = …` or `block name = …`"
+    elif line.lstrip().startswith("//"):
+        hint = "a comment starts with `#`"
+    elif re.search(r"\+-|\+/−", line):
+        hint = "write a spread as `±` or `+/-`"
+    elif before.endswith("*") and span.text == "*":
+        hint = "write a power as `^`"
+    elif line.lstrip().startswith("require") and span.text == "=":
+        hint = "compare with `>=`, `<=`, `>` or `<`"
+    elif span.text == "{" and not before:
+        hint = "put the `{` on the line of the declaration"
+    elif re.search(r"[0-9]$", before) and problem.token.type == "NUMBER":
+        hint = "write a number without spaces, as 10000 or 10_000, and put a comma between two values"
+    elif before.endswith(")") and problem.token.type == "NAME" and len(span.text) <= 4:
+        hint = f"a unit follows each number; to scale a whole expression, write `* 1 {span.text}`"
+    elif problem.expected >= _VALUE_START:
+        hint = "a value is missing here"
+    elif problem.expected == {"EQUAL"}:
+        hint = "write an attribute as `name = value`"
+    elif problem.token.type in _VALUE_START:
+        hint = "a comma or an operator may be missing before it"
+    else:
+        hint = "write one declaration a line; a line may break only inside brackets"
+    return error(f"unexpected {found}", span, hint)

@@ -1,0 +1,94 @@
+"""Runs the grammar, and carries on after a declaration that does not parse."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, UnexpectedInput
+from lark.lark import PostLex
+
+from reldsl.diagnostics import Log, ModelError, Source, Span, error
+from reldsl.syntax import tree
+from reldsl.syntax.builder import WINDOW, TreeBuilder, span_of
+from reldsl.syntax.mistakes import explain
+
+MAX_NESTING = 100
+
+# Two words at the start of a line occur nowhere but at the start of a declaration.
+_DECLARATION_START = re.compile(r'^[^\S\n]*([^\W\d]\w*)[^\S\n]+(?=[^\W\d]|")', re.MULTILINE)
+
+
+class _FreeLineBreaks(PostLex):
+    """Drops the line breaks inside ( ) and [ ]."""
+
+    always_accept = ("_NL",)
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        opened: list[str] = []
+        for token in stream:
+            kind = token.type
+            if kind == "_NL" and opened and opened[-1] != "LBRACE":
+                continue
+            if kind in ("LPAR", "LSQB", "LBRACE"):
+                opened.append(kind)
+                if len(opened) > MAX_NESTING:
+                    hint = "name an inner part with `block` or `let`; names nest without limit"
+                    raise error(f"brackets nest more than {MAX_NESTING} deep", span_of(token), hint)
+            elif kind in ("RPAR", "RSQB", "RBRACE") and opened:
+                opened.pop()
+            yield token
+
+
+@cache
+def _lark() -> Lark:
+    # The wheel carries the grammar beside this file; a checkout has it at its top level.
+    packaged = Path(__file__).with_name("reldsl.lark")
+    grammar = packaged if packaged.exists() else Path(__file__).parents[2] / "grammar" / "reldsl.lark"
+    return Lark(
+        grammar.read_text(encoding="utf-8"),
+        parser="lalr",
+        start=["start", "lone"],
+        postlex=_FreeLineBreaks(),
+        transformer=TreeBuilder(),
+        maybe_placeholders=False,
+    )
+
+
+def parse(source: Source, log: Log) -> list[tree.Declaration]:
+    try:
+        declarations: list[tree.Declaration] = _parse(Span(source, 0, len(source.text)), "start")
+    except ModelError:
+        return _parse_one_by_one(source, log)
+    return declarations
+
+
+def parse_expression(source: Source) -> tree.Node:
+    expression: tree.Node = _parse(Span(source, 0, len(source.text)), "lone")
+    return expression
+
+
+def _parse(window: Span, rule: str) -> Any:
+    previous = WINDOW.set((window.source, window.start))
+    try:
+        return _lark().parse(window.source.text[window.start : window.end], start=rule)
+    except UnexpectedInput as problem:
+        raise explain(problem, window) from None
+    finally:
+        WINDOW.reset(previous)
+
+
+def _parse_one_by_one(source: Source, log: Log) -> list[tree.Declaration]:
+    starts = sorted({0, len(source.text), *(found.start() for found in _DECLARATION_START.finditer(source.text))})
+    declarations: list[tree.Declaration] = []
+    for start, end in pairwise(starts):
+        window = Span(source, start, end)
+        with log:
+            declarations += _parse(window, "start")
+            continue
+        head = re.split(r"[={(\n]", source.text[start:end].lstrip(), maxsplit=1)[0]
+        keyword, *names = re.findall(r"[^\W\d]\w*", head) or [""]
+        declarations.append(tree.Broken(window, tree.Name(window, keyword), names))
+    return declarations

@@ -1,0 +1,156 @@
+"""The syntax tree. It records what was written and where, and gives no word a meaning."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from reldsl.diagnostics import Span
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Name(Node):
+    word: str
+
+
+@dataclass(slots=True, eq=False)
+class Number(Node):
+    value: Decimal
+    unit: Name | None
+
+
+@dataclass(slots=True, eq=False)
+class String(Node):
+    value: str
+
+
+@dataclass(slots=True, eq=False)
+class Index(Node):
+    name: Name
+    index: Node
+
+
+@dataclass(slots=True, eq=False)
+class Attribute(Node):
+    name: Name
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class Call(Node):
+    function: Name
+    # In the order written; a named argument is an Attribute.
+    arguments: list[Node]
+
+    @property
+    def positional(self) -> list[Node]:
+        return [argument for argument in self.arguments if not isinstance(argument, Attribute)]
+
+    @property
+    def named(self) -> list[Attribute]:
+        return [argument for argument in self.arguments if isinstance(argument, Attribute)]
+
+
+@dataclass(slots=True, eq=False)
+class List(Node):
+    items: list[Node]
+
+
+@dataclass(slots=True, eq=False)
+class Range(Node):
+    start: Node
+    end: Node
+
+
+@dataclass(slots=True, eq=False)
+class Negation(Node):
+    operand: Node
+
+
+@dataclass(slots=True, eq=False)
+class Binary(Node):
+    operator: str
+    left: Node
+    right: Node
+
+
+@dataclass(slots=True, eq=False)
+class Declaration(Node):
+    keyword: Name
+
+    @property
+    def description(self) -> str:
+        """The `##` lines just above. Ordinary comments may stand among them; an empty line ends them."""
+        lines, found = self.span.source.lines, []
+        above = self.span.line - 2
+        while above >= 0 and (line := lines[above].strip()).startswith("#"):
+            if line.startswith("##") and line.strip("#"):
+                found.append(line[2:].strip())
+            above -= 1
+        return " ".join(reversed(found))
+
+
+@dataclass(slots=True, eq=False)
+class Bare(Declaration):
+    """`keyword value`"""
+
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class Definition(Declaration):
+    """`keyword name = value`"""
+
+    name: Node
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class Record(Declaration):
+    """`keyword name, … { attribute = value, … }`"""
+
+    names: list[Node]
+    attributes: list[Attribute]
+
+
+@dataclass(slots=True, eq=False)
+class Comparison(Declaration):
+    """`keyword left >= right with necessity n`"""
+
+    left: Node
+    operator: str
+    right: Node
+    necessity: Node | None
+
+
+@dataclass(slots=True, eq=False)
+class Broken(Declaration):
+    """A declaration that did not parse. Its names are kept so that their uses are not reported as well."""
+
+    names: list[str]
+
+
+def children(node: Node) -> list[Node]:
+    """The expressions directly inside an expression."""
+    match node:
+        case Call(arguments=inner) | List(items=inner):
+            return inner
+        case Attribute(value=only) | Negation(operand=only):
+            return [only]
+        case Index(name=first, index=second) | Range(start=first, end=second) | Binary(left=first, right=second):
+            return [first, second]
+    return []
+
+
+def names_in(node: Node) -> list[Name]:
+    found, pending = [], [node]
+    while pending:
+        current = pending.pop()
+        if isinstance(current, Name):
+            found.append(current)
+        else:
+            pending += reversed(children(current))
+    return found
