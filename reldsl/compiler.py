@@ -31,6 +31,7 @@ class Program:
     computes: dict[str, Query]
     requirements: list[Requirement]
     warnings: list[Diagnostic]
+    let_descriptions: dict[str, str]
 
     @property
     def graph(self) -> ModelGraph:
@@ -84,7 +85,8 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
             requirements.append(compile_requirement(declaration, computes, scope, planner))
     log.raise_errors()
     checked = {name: query for name, query in computes.items() if query}
-    return Program(source, overrides, scope, planner, checked, requirements, log.in_order())
+    lets = {defined_name(let).word: let.description for let in declarations.of(tree.Definition, "let")}
+    return Program(source, overrides, scope, planner, checked, requirements, log.in_order(), lets)
 
 
 def _compile_computes(declarations: Declarations, scope: Scope, planner: Planner) -> dict[str, Query | None]:
