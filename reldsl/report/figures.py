@@ -1,0 +1,156 @@
+"""Plotly figures as plain dictionaries.
+
+They hold numbers only. Words come from the templates, and a model's own text never reaches Plotly, which would
+read markup in it.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from reldsl.logspace import Array
+from reldsl.measures.results import Result
+from reldsl.report.axes import INK, MUTED, Json, axis, membership_axis, spans_decades, value_axis
+from reldsl.report.sampling import Curve
+
+# One blue in several strengths, and vermilion against it: a pair that every common colour blindness tells apart.
+_BLUE, _DEEP_BLUE, _VERMILION = "#0072b2", "#06386b", "#d55e00"
+_PALEST, _DEEPEST = np.array([214, 232, 246]), np.array([43, 123, 186])
+_FEW_POINTS = 27
+_SLICES = 11
+
+
+def bands(curve: Curve) -> Json:
+    """A line for a crisp curve. For a fuzzy one, a band for each level, darker towards the kernel."""
+    mode = "lines+markers" if len(curve.times) < _FEW_POINTS else "lines"
+    traces = []
+    for alpha, low, high in zip(curve.alphas.tolist(), curve.low, curve.high, strict=True):
+        if curve.is_fuzzy:
+            traces += _band(curve.times, alpha, low, high, mode)
+        else:
+            traces.append(_line(curve.times, low, "value", _BLUE, 2.5) | {"mode": mode, "hovertemplate": _hover()})
+    if curve.defuzzified is not None:
+        line = _line(curve.times, curve.defuzzified, "defuzzified", _VERMILION, 2, "dash")
+        traces.append(line | {"hovertemplate": _hover()})
+    x_axis = axis(curve.times, "h", curve.log_time)
+    y_axis = value_axis(np.array([curve.low, curve.high]), curve.unit)
+    return _flat(traces, x_axis, y_axis, hovermode="x unified")
+
+
+def surface(curve: Curve) -> Json | None:
+    """A ridge over the plane of time and value, whose height is the membership."""
+    values = np.concatenate([curve.low, curve.high[::-1]])
+    y_axis = value_axis(np.array([curve.low, curve.high]), curve.unit)
+    drawn = (np.isfinite(values) & ((values > 0) | (y_axis["type"] != "log"))).all(axis=0)
+    if not curve.is_fuzzy or drawn.sum() < 2:
+        return None
+    y = values[:, drawn]
+    x, z = np.meshgrid(curve.times[drawn], np.concatenate([curve.alphas, curve.alphas[::-1]]))
+    ridge = {
+        "type": "surface",
+        **{name: _plain(array) for name, array in zip("xyz", (x, y, z), strict=True)},
+        "colorscale": [[0, _shade(0.1)], [0.7, _shade(0.9)], [1, "#0b559f"]],
+        "showscale": False,
+        "lighting": {"ambient": 0.85, "diffuse": 0.3, "specular": 0.02, "roughness": 0.9},
+        "contours": {name: {"highlight": False} for name in "xyz"},
+        "hovertemplate": "t = %{x} h<br>%{y}<br>α = %{z}<extra></extra>",
+    }
+    slices = np.unique(np.linspace(0, x.shape[1] - 1, _SLICES).round().astype(int))
+    edges = [0, len(curve.alphas) - 1, len(curve.alphas), -1]
+    lines = [np.concatenate([_broken(array.T[slices]), _broken(array[edges])]) for array in (x, y, z)]
+    ribs = {"type": "scatter3d", "mode": "lines", "line": {"color": _DEEP_BLUE, "width": 2}, "hoverinfo": "skip"}
+    ribs |= dict(zip("xyz", map(_plain, lines), strict=True))
+    wall = {"showspikes": False, "gridcolor": "#d3dbe3", "tickfont": {"size": 11}, "nticks": 6}
+    scene = {
+        "xaxis": axis(x, "h", curve.log_time) | wall,
+        "yaxis": y_axis | wall,
+        "zaxis": membership_axis() | wall | {"tickvals": [0.5, 1]},
+        "aspectratio": {"x": 1.35, "y": 1.1, "z": 0.55},
+        "camera": {"eye": {"x": 1.2, "y": -1.8, "z": 1.15}, "center": {"x": 0.03, "y": 0, "z": -0.2}},
+        "dragmode": "turntable",
+    }
+    return {"data": [ridge, ribs], "layout": _layout(scene=scene, margin=dict.fromkeys("lrtb", 0))}
+
+
+def membership(result: Result, limit: float | None = None, operator: str = "") -> Json | None:
+    """Of a fuzzy scalar, with its defuzzified value; or with a limit, and the side that breaks it shaded."""
+    if not result.cuts or result.at is not None:
+        return None
+    alphas, low, high = np.array(result.cuts).T
+    values = np.concatenate([low, high[::-1]])
+    if not np.isfinite(values).all() or values.min() == values.max():
+        return None
+    outline = _line(np.r_[low[0], values, high[0]], np.r_[0, alphas, alphas[::-1], 0], "membership", _BLUE, 2)
+    outline |= {"fill": "tozeroy", "fillcolor": "rgba(0,114,178,0.16)", "hovertemplate": "%{x}<br>α = %{y}" + _BARE}
+    if len(alphas) < 11:
+        outline["mode"] = "lines+markers"
+    if limit is None or math.isinf(limit):
+        mark = _line(np.full(2, result.value), np.array([0, 1.05]), "defuzzified", _VERMILION, 2, "dash")
+    else:
+        mark = _line(np.full(2, limit), np.array([0, 1.05]), "limit", INK, 2)
+    values = np.r_[values, mark["x"][0]]
+    log = spans_decades(values)
+    start, end = np.log10([values.min(), values.max()]) if log else (values.min(), values.max())
+    start, end = start - (end - start) * 0.1, end + (end - start) * 0.1
+    if not log:
+        start, end = max(start, -(end - start) / 200), end if result.unit else min(end, 1 + (end - start) / 200)
+    x_axis = axis(values, result.unit, log) | {"range": [float(start), float(end)], "nticks": 5, "tickangle": 0}
+    figure = _flat([outline, mark | {"hovertemplate": "%{x}" + _BARE}], x_axis, membership_axis(), hovermode="closest")
+    if mark["name"] == "limit":
+        edge = float(start if operator.startswith(">") else end)
+        zone = {"type": "rect", "x0": limit, "x1": 10**edge if log else edge, "y0": 0, "y1": 1.05, "layer": "below"}
+        figure["layout"]["shapes"] = [zone | {"fillcolor": "rgba(213,94,0,0.16)", "line": {"width": 0}}]
+    return figure
+
+
+_BARE = "<extra></extra>"
+
+
+def _band(times: Array, alpha: float, low: Array, high: Array, mode: str) -> list[Json]:
+    """The fill is a polygon of its own, because Plotly would carry a fill between two lines across their gaps."""
+    both = np.isfinite(low) & np.isfinite(high)
+    runs = [run[both[run]] for run in np.split(np.arange(len(times)), np.flatnonzero(~both))]
+    x = np.concatenate([np.r_[times[run], times[run][::-1], np.nan] for run in runs])
+    y = np.concatenate([np.r_[low[run], high[run][::-1], np.nan] for run in runs])
+    traces = [_line(x, y, f"band {alpha:g}", _BLUE, 0) | {"fill": "toself", "fillcolor": _shade(alpha)}]
+    if alpha in (0, 1):
+        colour, width = (_DEEP_BLUE, 1.8) if alpha else ("#8fb9dc", 1)
+        for name, sign, end in (("high", "≤", high), ("low", "≥", low)):
+            line = _line(times, end, f"{name} {alpha:g}", colour, width)
+            traces.append(line | {"mode": mode, "hovertemplate": _hover(f"α = {alpha:g}: {sign} ")})
+    return traces
+
+
+def _line(x: Array, y: Array, name: str, colour: str, width: float, dash: str = "solid") -> Json:
+    line = {"type": "scatter", "mode": "lines", "name": name, "x": _plain(x), "y": _plain(y), "marker": {"size": 5}}
+    return line | {"line": {"color": colour, "width": width, "dash": dash}} | ({} if width else {"hoverinfo": "skip"})
+
+
+def _hover(prefix: str = "") -> str:
+    return prefix + "%{y}" + _BARE
+
+
+def _flat(traces: list[Json], x_axis: Json, y_axis: Json, hovermode: str) -> Json:
+    x_axis, y_axis = (one | {"automargin": True} for one in (x_axis, y_axis))
+    margin = {"l": 48, "r": 20, "t": 10, "b": 42}
+    return {"data": traces, "layout": _layout(xaxis=x_axis, yaxis=y_axis, hovermode=hovermode, margin=margin)}
+
+
+def _layout(**settings: Any) -> Json:
+    font = {"family": "system-ui, 'Segoe UI', 'Liberation Sans', Arial, sans-serif", "size": 12, "color": MUTED}
+    return {"font": font, "showlegend": False, "paper_bgcolor": "#fff", "plot_bgcolor": "#fff", **settings}
+
+
+def _shade(alpha: float) -> str:
+    return "#{:02x}{:02x}{:02x}".format(*(_PALEST + alpha * (_DEEPEST - _PALEST)).round().astype(int))
+
+
+def _broken(lines: Array) -> Array:
+    """Several lines as one, with a gap after each."""
+    return np.pad(lines, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+
+
+def _plain(values: Array) -> Any:
+    """JSON has no infinity. Plotly leaves a gap at a null."""
+    return np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
