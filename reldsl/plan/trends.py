@@ -89,7 +89,8 @@ def _may_skip_a_switch(block: Block) -> bool:
     """A dead spare is passed over without the risk of a switch-over, so a worse unit can make a better block."""
     if block.options["switch"] == 1 or block.member_count - block.needed == 1:
         return False
-    return block.options["dormancy"] != 0 or any(_may_start_failed(member.part) for member in block.members[1:])
+    spares = block.members[block.members[0].quantity == 1 :]
+    return block.options["dormancy"] != 0 or any(_may_start_failed(member.part) for member in spares)
 
 
 def _may_start_failed(top: Part) -> bool:
