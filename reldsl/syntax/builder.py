@@ -69,6 +69,10 @@ class TreeBuilder(Transformer[Token, Any]):
 
     def binary(self, parts: list[Any]) -> Node:
         left, operator, right = parts
+        sign = span_of(operator)
+        if sign.source.text.startswith(("+-", "+−"), sign.start):
+            hint = "write a spread as `±` or `+/-`; to add a negative number, put a space after the `+`"
+            raise error("`+-` would subtract, and looks like a spread", sign._replace(end=sign.end + 1), hint)
         return tree.Binary(left.span.through(right.span), _operator(operator), left, right)
 
     def sign(self, parts: list[Any]) -> Node:
