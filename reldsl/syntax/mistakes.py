@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from lark import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
@@ -11,6 +12,8 @@ from reldsl.syntax.builder import decimal_comma
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BRACKET_OR_SKIPPED = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*"|[][(){}]')
 _VALUE_START = {"NAME", "NUMBER", "STRING"}
+# Two words, or a word and `=`, at the start of a line.
+_LINE_START = r'^(?P<indent>[^\S\n]*)[^\W\d]\w*(?:[^\S\n]+(?=[^\W\d]|")|(?P<assigns>[^\S\n]*=))'
 
 _CHARACTER_HINTS = {
     '"': 'close the string on the same line; inside it, write \\" for a quote and \\\\ for a backslash',
@@ -32,6 +35,17 @@ _NOT_YET = {
     r"->|\w\s+--\s+\w": "an arrow (`network`, `markov`)",
     r"^\s*template\s": "`template`",
 }
+
+
+def declaration_starts(text: str) -> Iterator[int]:
+    """Where parsing can resume. Inside open brackets that is only at two words set no deeper than the last start."""
+    depth = indent = 0
+    for found in re.finditer(f"{_LINE_START}|{_BRACKET_OR_SKIPPED.pattern}", text, re.MULTILINE):
+        if found["indent"] is None:
+            depth = max(0, depth + (found[0] in _CLOSERS) - (found[0] in _CLOSERS.values()))
+        elif not depth or (len(found["indent"]) <= indent and not found["assigns"]):
+            depth, indent = 0, len(found["indent"])
+            yield found.start()
 
 
 def explain(problem: UnexpectedInput, window: Span) -> Exception:

@@ -13,12 +13,9 @@ from lark.lark import PostLex
 from reldsl.diagnostics import Log, ModelError, Source, Span, error
 from reldsl.syntax import tree
 from reldsl.syntax.builder import WINDOW, TreeBuilder, span_of
-from reldsl.syntax.mistakes import explain
+from reldsl.syntax.mistakes import declaration_starts, explain
 
 MAX_NESTING = 100
-
-# Two words at the start of a line occur nowhere but at the start of a declaration.
-_DECLARATION_START = re.compile(r'^[^\S\n]*([^\W\d]\w*)[^\S\n]+(?=[^\W\d]|")', re.MULTILINE)
 
 
 class _FreeLineBreaks(PostLex):
@@ -81,7 +78,7 @@ def _parse(window: Span, rule: str) -> Any:
 
 
 def _parse_one_by_one(source: Source, log: Log) -> list[tree.Declaration]:
-    starts = sorted({0, len(source.text), *(found.start() for found in _DECLARATION_START.finditer(source.text))})
+    starts = sorted({0, len(source.text), *declaration_starts(source.text)})
     declarations: list[tree.Declaration] = []
     for start, end in pairwise(starts):
         window = Span(source, start, end)
@@ -90,5 +87,5 @@ def _parse_one_by_one(source: Source, log: Log) -> list[tree.Declaration]:
             continue
         head = re.split(r"[={(\n]", source.text[start:end].lstrip(), maxsplit=1)[0]
         keyword, *names = re.findall(r"[^\W\d]\w*", head) or [""]
-        declarations.append(tree.Broken(window, tree.Name(window, keyword), names))
+        declarations.append(tree.Broken(window, tree.Name(window, keyword), names or [keyword]))
     return declarations
