@@ -12,6 +12,24 @@ from typing import Literal, NamedTuple
 _EXCERPT_WIDTH = 120
 _MOST_SHOWN = 50
 
+# What textbooks and other tools call our words.
+_SYNONYMS = {
+    synonym: word
+    for word, synonyms in {
+        "rate": "lambda λ failure_rate",
+        "shape": "beta β",
+        "scale": "eta η theta θ",
+        "sd": "sigma σ std stddev",
+        "at": "t time",
+        "fuzzy": "triangle triangular trapezoid trapezoidal",
+        "normal": "gauss gaussian",
+        "vote": "koon kofn k_of_n majority",
+        "element": "component part",
+        "let": "var const param",
+    }.items()
+    for synonym in synonyms.split()
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -152,8 +170,10 @@ def render(diagnostics: Sequence[Diagnostic]) -> str:
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
     candidates = list(known)
-    same_but_case = [one for one in candidates if one.casefold() == word.casefold()]
-    close = same_but_case or difflib.get_close_matches(word, candidates, n=1, cutoff=0.6)
+    close = [one for one in candidates if one.casefold() == word.casefold()]
+    close += [one for one in candidates if one == _SYNONYMS.get(word.casefold())]
+    # Two letters are too few to guess from: `ms` is no misspelling of `s`.
+    close = close or difflib.get_close_matches(word, candidates, n=1, cutoff=0.6 if len(word) > 2 else 0.8)
     return f"did you mean `{close[0]}`?" if close else otherwise
 
 

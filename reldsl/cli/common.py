@@ -1,23 +1,29 @@
 """What the commands share: their options, and how errors become an exit status."""
 
+import os
 import re
+import sys
+import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 from reldsl.compiler import Program, compile_model
-from reldsl.diagnostics import ModelError, render
+from reldsl.diagnostics import ModelError, printable, render
 from reldsl.measures.results import Results
 from reldsl.syntax.reading import read_source
 
-REQUIREMENT_FAILS, BAD_INPUT, INTERRUPTED = 1, 2, 130
+REQUIREMENT_FAILS, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan", "help": "green"}
 
 
 class Commands(click.Group):
+    """Left to itself, Click or Python would exit with 1 on any trouble, and here 1 means a verdict."""
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
@@ -26,9 +32,27 @@ class Commands(click.Group):
         except MemoryError:
             complain("error: there is not enough memory for this model\n  help: ask for fewer `points` or `levels`")
         except KeyboardInterrupt:
-            # Click would exit with 1, which here means a verdict.
             ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            _drop_output()
+            ctx.exit(PIPE_CLOSED)
+        except OSError as problem:
+            _drop_output()
+            complain(printable(f"error: input or output failed: {problem}"))
+        except (click.ClickException, click.Abort, click.exceptions.Exit):
+            raise
+        except Exception as problem:
+            place = traceback.extract_tb(problem.__traceback__)[-1]
+            complain(printable(f"error: internal fault at {Path(place.filename).name}:{place.lineno}: {problem!r}"))
+            complain("  help: this is a bug in reldsl, not in the model; please report it with the model")
         ctx.exit(BAD_INPUT)
+
+
+def _drop_output() -> None:
+    """What is still buffered would fail again when Python exits."""
+    with suppress(OSError):
+        descriptor = sys.stdout.fileno()
+        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def complain(diagnostics: str) -> None:

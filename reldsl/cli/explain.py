@@ -1,3 +1,5 @@
+import shutil
+import sys
 from pathlib import Path
 
 import click
@@ -11,4 +13,5 @@ from reldsl.report.explanation import explain_program
 @set_option
 def explain(model: Path, overrides: dict[str, str]) -> None:
     """Print each measure's plan: its method, its size, and why it was chosen."""
-    click.echo(explain_program(compile_file(model, overrides)))
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    click.echo(explain_program(compile_file(model, overrides), width))

@@ -71,7 +71,8 @@ def call(function: str, arguments: list[Quantity], span: Span) -> Quantity:
 
 def _power(base: Quantity, exponent: Quantity, span: Span) -> Quantity:
     if exponent.dimension != PLAIN:
-        raise error(f"an exponent is a bare number, but this one is {exponent.dimension.noun}", span, "add brackets")
+        hint = "a unit binds to the number before it: write `2e-6 /h`, or bracket the power, as in `(10 ^ -6) /h`"
+        raise error(f"an exponent is a bare number, but this one is {exponent.dimension.noun}", span, hint)
     power = exponent.amount
     low, high = reach(base.amount)
     if low < 0 and (isinstance(power, Formula) or not power.is_integer()):
@@ -99,7 +100,7 @@ def _checked(operation: str, span: Span, *operands: Scalar) -> Scalar:
 
 
 def _underflows(operation: str, result: float, operands: tuple[Scalar, ...]) -> bool:
-    return result == 0 and operation in "*/" and not any(operand in (0, math.inf, -math.inf) for operand in operands)
+    return result == 0 and operation in "*/^" and not any(operand in (0, math.inf, -math.inf) for operand in operands)
 
 
 def out_of_range(span: Span) -> ModelError:

@@ -1,5 +1,6 @@
 """`reldsl explain`: each measure's plan in words."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from reldsl.compiler import Program
@@ -11,12 +12,19 @@ from reldsl.numeric.plan import Plan
 _MOST_LISTED = 12
 
 
-def explain_program(program: Program) -> str:
+def explain_program(program: Program, width: int | None = None) -> str:
     titled = {query: f"{name} = {query.study.text}" for name, query in program.queries().items()}
     for requirement in program.requirements:
         titled.setdefault(requirement.query, f"require {requirement.text}")
-    paragraphs = ["\n".join(map(printable, [title, *_explain(query.study)])) for query, title in titled.items()]
+    paragraphs = [
+        "\n".join(_fitted(printable(line), width) for line in [title, *_explain(query.study)])
+        for query, title in titled.items()
+    ]
     return "\n\n".join(paragraphs) or "The model asks for nothing: add a `system`, a `compute` or a `require`."
+
+
+def _fitted(line: str, width: int | None) -> str:
+    return textwrap.fill(line, max(width, 40), subsequent_indent=" " * 12, break_on_hyphens=False) if width else line
 
 
 def _explain(study: Study) -> Iterator[str]:

@@ -14,16 +14,18 @@ FUZZY_DIGITS = 4
 
 def number(value: float, unit: str = "", digits: int = DIGITS) -> str:
     if math.isinf(value):
-        return "inf"
+        return str(float(value))
     if not unit and 0.9 < value < 1:
         # The digits that matter in 0.9999991 begin after the nines.
         nines = -math.floor(math.log10(1 - value)) - 1
         text = f"{value:.{min(16, max(digits, nines + 3))}f}".rstrip("0")
-    elif 10**digits <= float(f"{abs(value):.{digits}g}") < 1e9:
-        text = f"{float(f'{value:.{digits}g}'):.0f}"
     else:
-        mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
-        text = f"{mantissa}e{int(exponent)}" if exponent else mantissa
+        # Beyond these, a reader would have to count zeros.
+        mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+        if -3 <= int(exponent) < 6:
+            text = np.format_float_positional(float(f"{mantissa}e{exponent}"), trim="-")
+        else:
+            text = f"{float(mantissa):.{digits}g}e{int(exponent)}"
     return f"{text} {unit}".rstrip()
 
 
@@ -37,7 +39,7 @@ def digits_for(low: float, high: float) -> int:
     """For a fuzzy number with this support: enough to tell the values in it apart."""
     if not 0 < high - low < math.inf:
         return DIGITS
-    return min(10, max(FUZZY_DIGITS, 2 + math.ceil(math.log10(high / (high - low)))))
+    return min(10, max(FUZZY_DIGITS, 2 + math.ceil(math.log10(max(high, -low) / (high - low)))))
 
 
 def summary(result: Result, point: int | None = None) -> tuple[str, str, str]:
@@ -49,7 +51,9 @@ def summary(result: Result, point: int | None = None) -> tuple[str, str, str]:
     if not result.cuts:
         return number(pick(result.value), result.unit), "", ""
     kernel, support = ((pick(cut.low), pick(cut.high)) for cut in (result.cuts[-1], result.cuts[0]))
-    digits = min(digits_for(*support), DIGITS if not result.unit else 10)
+    digits = digits_for(*support)
+    if not result.unit and 0.9 < support[0] <= 1:
+        digits = min(digits, DIGITS)  # `number` adds the digits that the nines take up.
     return (
         number(pick(result.value), result.unit, digits),
         interval(*kernel, result.unit, digits),

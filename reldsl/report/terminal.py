@@ -1,12 +1,12 @@
-"""Results as tables in the terminal."""
+"""Results as tables in the terminal. A figure is never cut or wrapped: a table that does not fit changes shape."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
-from rich import box
+from rich.cells import cell_len
 from rich.console import Console
-from rich.table import Table
+from rich.padding import Padding
 from rich.text import Text
 
 from reldsl.diagnostics import printable
@@ -14,31 +14,40 @@ from reldsl.measures.results import Result, Results, Verdict
 from reldsl.report.numbers import extent, number, summary
 
 _MOST_ROWS = 26
+_FIGURES = ("value", "kernel", "support")
+_WORDS = ("result", "method")
+_GAP = "  "
+
+# Cells by the name of their column.
+Row = Mapping[str, str]
 
 
 def print_results(results: Results) -> None:
-    # In a pipe or a CI log there is no width to fit, and wrapped cells would only hinder `grep`.
+    # In a pipe or a CI log there is no width to fit, and wrapped lines would only hinder `grep`.
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
         console.print(_text(results.model, "bold"))
-        scalars = {name: result for name, result in results.items() if result.at is None}
-        if scalars:
+        if scalars := {name: result for name, result in results.items() if result.at is None}:
             _print_scalars(console, scalars)
         for name, result in results.items():
             if result.at is not None:
                 _print_curve(console, name, result)
         if results.requirements:
-            _print_verdicts(console, results.requirements)
+            console.print()
+        for verdict in results.requirements:
+            _print_verdict(console, verdict)
     sys.stdout.write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()))
+    sys.stdout.flush()
 
 
-def _print_scalars(console: Console, results: dict[str, Result]) -> None:
-    rows: list[list[str | Text]] = [
-        [_text(name, "bold") + _text(f"\n{_brief(result.text)}", "dim", keep="\n"), *summary(result), _method(result)]
-        for name, result in results.items()
-    ]
-    _print_table(console, ("result", "value", "kernel", "support", "method"), rows)
-    _print_notes(console, (f"{name}: {note}" for name, result in results.items() for note in result.notes))
+def _print_scalars(console: Console, results: Mapping[str, Result]) -> None:
+    rows = [{"result": name, **_figures(result)} for name, result in results.items()]
+    with_method = [row | {"method": _method(result)} for row, result in zip(rows, results.values(), strict=True)]
+    console.print()
+    if _fits(console, with_method):
+        _print_table(console, with_method, [[_brief(one.text), *one.notes] for one in results.values()])
+    else:
+        _print_table(console, rows, [[f"{_brief(one.text)}  ({_method(one)})", *one.notes] for one in results.values()])
 
 
 def _print_curve(console: Console, name: str, result: Result) -> None:
@@ -47,55 +56,76 @@ def _print_curve(console: Console, name: str, result: Result) -> None:
     shown = range(count) if count <= _MOST_ROWS else np.linspace(0, count - 1, 11).round().astype(int).tolist()
     console.print()
     console.print(_text(name, "bold") + _text(f" = {_brief(result.text)}  ({_method(result)})"))
-    rows = [[number(result.at[point], "h"), *summary(result, point)] for point in shown]
-    _print_table(console, ("at", "value", "kernel", "support"), rows, gap=False)
-    _print_notes(
-        console, [*result.notes, *[f"{len(shown)} of {count:,} points; --json gives all."] * (len(shown) < count)]
-    )
+    _print_table(console, [{"at": number(result.at[point], "h"), **_figures(result, point)} for point in shown])
+    _print_remarks(console, result.notes)
+    if len(shown) < count:
+        _print_remarks(console, [f"{len(shown)} of {count:,} points; --json gives all."])
 
 
-def _print_verdicts(console: Console, verdicts: Sequence[Verdict]) -> None:
-    rows: list[list[str | Text]] = []
-    for verdict in verdicts:
-        outcome = _text("holds", "green") if verdict.holds else _text("FAILS", "bold red")
-        degrees = [
-            f"{degree:.3g}" if verdict.result.cuts else "" for degree in (verdict.necessity, verdict.possibility)
-        ]
-        rows.append([outcome, f"{verdict.line}: {_brief(verdict.text, 100)}", extent(verdict.result), *degrees])
-    _print_table(console, ("verdict", "requirement", "found", "necessity", "possibility"), rows)
-    notes = (f"line {verdict.line}: {note}" for verdict in verdicts for note in (*verdict.result.notes, *verdict.notes))
-    _print_notes(console, notes)
+def _print_verdict(console: Console, verdict: Verdict) -> None:
+    outcome = _text("holds", "green") if verdict.holds else _text("FAILS", "bold red")
+    console.print(outcome + _text(f"  line {verdict.line}: {_brief(verdict.text)}"))
+    found = f"found {extent(verdict.result)}"
+    if verdict.result.cuts:
+        found += (
+            f", necessity {number(verdict.necessity, digits=3)}, possibility {number(verdict.possibility, digits=3)}"
+        )
+    _print_remarks(console, [found], indent=7, style="")
+    _print_remarks(console, [*verdict.result.notes, *verdict.notes], indent=7)
 
 
-def _print_table(
-    console: Console, headers: Sequence[str], rows: Sequence[Sequence[str | Text]], gap: bool = True
-) -> None:
+def _print_table(console: Console, rows: Sequence[Row], remarks: Sequence[Sequence[str]] = ()) -> None:
+    """Each row's remarks run under it across all the columns, which Rich's own tables cannot do."""
+    widths, fits = _widths(rows), _fits(console, rows)
+    if fits:
+        header = _aligned({name: name for name in widths}, widths)
+        console.print(_text(header, "bold"))
+        console.print(_text(("-" if console.options.ascii_only else "─") * cell_len(header), "dim"))
+    for row, own in zip(rows, remarks or [()] * len(rows), strict=True):
+        for line in [_aligned(row, widths)] if fits else _stacked(row):
+            console.print(_text(line))
+        _print_remarks(console, own)
+
+
+def _widths(rows: Sequence[Row]) -> dict[str, int]:
     """Columns that are empty throughout are left out."""
-    used = [place for place in range(len(headers)) if any(row[place] for row in rows)]
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for place in used:
-        is_figure = headers[place] in ("at", "value", "kernel", "support", "found", "necessity", "possibility")
-        table.add_column(headers[place], justify="right" if is_figure else "left", no_wrap=is_figure, overflow="fold")
-    for row in rows:
-        table.add_row(*(cell if isinstance(cell := row[place], Text) else _text(cell) for place in used))
-    if gap:
-        console.print()
-    console.print(table)
+    widest = {name: max(cell_len(row[name]) for row in rows) for name in rows[0]}
+    return {name: max(width, len(name)) for name, width in widest.items() if width}
 
 
-def _print_notes(console: Console, notes: Iterable[str]) -> None:
-    for note in notes:
-        console.print(_text(note, "dim"))
+def _fits(console: Console, rows: Sequence[Row]) -> bool:
+    return sum(width + len(_GAP) for width in _widths(rows).values()) - len(_GAP) <= console.width
+
+
+def _aligned(row: Row, widths: Mapping[str, int]) -> str:
+    padding = {name: " " * (width - cell_len(row[name])) for name, width in widths.items()}
+    return _GAP.join(row[name] + pad if name in _WORDS else pad + row[name] for name, pad in padding.items())
+
+
+def _stacked(row: Row) -> Iterator[str]:
+    (_, title), *cells = row.items()
+    yield title
+    yield from (f"  {name:<9}{cell}" for name, cell in cells if cell)
+
+
+def _print_remarks(console: Console, remarks: Iterable[str], indent: int = 2, style: str = "dim") -> None:
+    for remark in remarks:
+        console.print(Padding.indent(_text(remark, style), indent))
+
+
+def _figures(result: Result, point: int | None = None) -> dict[str, str]:
+    return dict(zip(_FIGURES, summary(result, point), strict=True))
 
 
 def _method(result: Result) -> str:
     return f"{result.method}, {result.bounds}" if result.bounds else result.method
 
 
-def _brief(text: str, width: int = 60) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+def _brief(text: str, width: int = 120) -> str:
+    """The end stays, because that is where a time or a limit is written."""
+    return text if len(text) <= width else f"{text[: width // 2]}…{text[1 - width // 2 :]}"
 
 
-def _text(text: str, style: str = "", keep: str = "") -> Text:
+def _text(text: str, style: str = "") -> Text:
     """As Text, so that brackets in a name are not taken for Rich's markup."""
-    return Text(keep + printable(text.removeprefix(keep)), style)
+    return Text(printable(text), style)

@@ -20,6 +20,11 @@ _CHARACTER_HINTS = {
     "'": "strings go in double quotes",
     ";": "separate with a comma or a line break",
     ":": "write `=` between a name and its value",
+    "|": "for members of which one is enough, write `parallel(a, b)`",
+    "&": "for members that must all work, write `series(a, b)`",
+    **dict.fromkeys("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "write a power with `^`, and a power of ten as in `2e-6`"),
+    **dict.fromkeys("‘’«»", "strings go in double quotes"),
+    "∞": "write infinity as `inf`",
     "×": "multiply with `*`",
     "·": "multiply with `*`",
     "°": "write degrees Celsius as `degC`",
@@ -27,6 +32,34 @@ _CHARACTER_HINTS = {
     "—": "for a minus write `-`, and for a range `..`",
     "…": "write a range as `0 .. 1 y`",
     ".": "write a range as `0 .. 1 y`; a name has only letters, digits and `_`",
+}
+
+_UNIT = r"(s|min|h|d|wk|y|FIT|fpmh|%)"
+_MARK = "\0"
+
+# Each pattern is tried on the line with _MARK put where the parser stopped. The first that matches gives the hint.
+_HABITS = {
+    r"^\0(<{7}|={7}|>{7})": "this is a marker of a merge conflict; keep one side and remove the markers",
+    r"^\s*\0(//|/\*|%)": "a comment starts with `#`",
+    r"/\0[/*]": "a comment starts with `#`",
+    r"^\s*model\s[^\"]*\0": 'put the title in double quotes: model "Pump station"',
+    r"^\s*(let|element|block|system|compute)\s+\w+\s+\0\w+[\w\s]*[={]": "a name has no spaces; join words with `_`",
+    r"^\s*(block|system)\s+\w+\s*\{": "a block is written with `=`: block name = series(a, b)",
+    r"\+/\0?−": "write a spread as `±` or `+/-`",
+    r"\*\0\*": "write a power as `^`",
+    r"^\s*require\b.*(\0=|=\0[<>])": "compare with `>=`, `<=`, `>` or `<`",
+    r"^\s*require\b.*\0with\b": "a requirement may end in `with necessity 0.8`, and in nothing else",
+    r"^\s*require\b.*[<>≥≤].*(\0[<>≥≤]|\band\b)": "a `require` makes one comparison; write a line for each",
+    r"\0and\b": "for members that must all work, write `series(a, b)`",
+    r"\0or\b": "for members of which one is enough, write `parallel(a, b)`",
+    r"^\s*\0\{": "put the `{` on the line of the declaration",
+    r"[0-9]\s+(\0?1\s*/|per\s+\0)": "write a rate as in `2e-5 /h`",
+    r"[0-9]\s*[xXх]\s*\0 *10": "write a power of ten as in `2e-6`",
+    r"\.[0-9]+\0\.[0-9]": "a number has one decimal point; write thousands as 1000000 or 1_000_000",
+    r"[0-9]\s*\0[0-9]": "write a number without spaces, as 10000 or 10_000, and put a comma between two values",
+    rf"[0-9]\s*{_UNIT}\s+\0[0-9.]+\s*{_UNIT}(?!\w)": "put a comma between two values, or `+` to add them",
+    rf"[])]\s*\0{_UNIT}(?!\w)": "a unit follows each number, as in `fuzzy(1 h, 2 h, 3 h)` or `[1 h, 2 h]`",
+    r"[-+*/^=±]\s*\0$": "a value is missing here; a line may break only inside brackets",
 }
 
 # Parts of the language that this version does not evaluate, and that would otherwise read as typing mistakes.
@@ -66,7 +99,7 @@ def explain(problem: UnexpectedInput, window: Span) -> Exception:
     if isinstance(problem, UnexpectedCharacters):
         return _stray_character(span)
     assert isinstance(problem, UnexpectedToken)
-    return _bracket_mistake(window, span, at_end) or _unexpected(span, problem, line)
+    return _bracket_mistake(window, span, at_end) or _unexpected(window, span, problem, line)
 
 
 def _decimal_comma_near(span: Span) -> Span | None:
@@ -89,13 +122,18 @@ def _identify(character: str) -> str:
     return f"U+{ord(character):04X} {unicodedata.name(character, '').lower()}".rstrip()
 
 
-def _bracket_mistake(window: Span, span: Span, at_end: bool) -> Exception | None:
+def _open_brackets(window: Span, span: Span) -> list[Span]:
     opened: list[Span] = []
     for found in _BRACKET_OR_SKIPPED.finditer(window.source.text, window.start, span.start):
         if found[0] in _CLOSERS:
             opened.append(Span(window.source, *found.span()))
         elif found[0] in _CLOSERS.values() and opened:
             opened.pop()
+    return opened
+
+
+def _bracket_mistake(window: Span, span: Span, at_end: bool) -> Exception | None:
+    opened = _open_brackets(window, span)
     closes = span.text in _CLOSERS.values()
     if not opened:
         return error(f"this `{span.text}` closes nothing", span, "remove it") if closes else None
@@ -110,31 +148,21 @@ def _bracket_mistake(window: Span, span: Span, at_end: bool) -> Exception | None
     return None
 
 
-def _unexpected(span: Span, problem: UnexpectedToken, line: str) -> Exception:
-    found = f"`{span.text}`" if span.text else "end of line"
-    before = line[: span.column - 1].rstrip()
-    if re.fullmatch(r"\s*[^\W\d]\w*", before) and span.text == "=":
-        hint = "a declaration starts with its kind, as in `let name = …` or `block name = …`"
-    elif line.lstrip().startswith("//"):
-        hint = "a comment starts with `#`"
-    elif re.search(r"\+-|\+/−", line):
-        hint = "write a spread as `±` or `+/-`"
-    elif before.endswith("*") and span.text == "*":
-        hint = "write a power as `^`"
-    elif line.lstrip().startswith("require") and span.text == "=":
-        hint = "compare with `>=`, `<=`, `>` or `<`"
-    elif span.text == "{" and not before:
-        hint = "put the `{` on the line of the declaration"
-    elif re.search(r"[0-9]$", before) and problem.token.type == "NUMBER":
-        hint = "write a number without spaces, as 10000 or 10_000, and put a comma between two values"
-    elif before.endswith(")") and problem.token.type == "NAME" and len(span.text) <= 4:
-        hint = f"a unit follows each number; to scale a whole expression, write `* 1 {span.text}`"
+def _unexpected(window: Span, span: Span, problem: UnexpectedToken, line: str) -> Exception:
+    before, after = line[: span.column - 1], line[span.column - 1 :].rstrip()
+    opened = _open_brackets(window, span)
+    if span.text == "=" and not opened and re.fullmatch(r"\s*[^\W\d]\w*\s*", before):
+        hint = f"a declaration starts with its kind, as in `let {before.strip()} = …` or `block {before.strip()} = …`"
+    elif habit := next((hint for pattern, hint in _HABITS.items() if re.search(pattern, before + _MARK + after)), ""):
+        hint = habit
     elif problem.expected >= _VALUE_START:
         hint = "a value is missing here"
-    elif problem.expected == {"EQUAL"}:
+    elif opened and opened[-1].text == "{" and re.search(r"(^|[{,])\s*[^\W\d]\w*\s*$", before):
         hint = "write an attribute as `name = value`"
+    elif not opened and re.fullmatch(r"\s*([^\W\d]+\s+){2}", before) and problem.token.type == "NAME":
+        hint = "if this line is a comment, start it with `#`"
     elif problem.token.type in _VALUE_START:
         hint = "a comma or an operator may be missing before it"
     else:
         hint = "write one declaration a line; a line may break only inside brackets"
-    return error(f"unexpected {found}", span, hint)
+    return error(f"unexpected `{span.text}`" if span.text else "unexpected end of line", span, hint)
