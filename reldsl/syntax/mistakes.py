@@ -13,7 +13,7 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _BRACKET_OR_SKIPPED = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*"|[][(){}]')
 _VALUE_START = {"NAME", "NUMBER", "STRING"}
 # Two words, or a word and `=`, at the start of a line.
-_LINE_START = r'^(?P<indent>[^\S\n]*)[^\W\d]\w*(?:[^\S\n]+(?=[^\W\d]|")|(?P<assigns>[^\S\n]*=))'
+_LINE_START = r'^(?P<indent>[^\S\n]*)[^\W\d]\w*(?:[^\S\n]+(?=[\w"])|(?P<assigns>[^\S\n]*=))'
 
 _CHARACTER_HINTS = {
     '"': 'close the string on the same line; inside it, write \\" for a quote and \\\\ for a backslash',
