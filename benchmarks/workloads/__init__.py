@@ -1,0 +1,1 @@
+"""One workload a file, each with a `measure()` that yields rows."""
