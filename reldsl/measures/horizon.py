@@ -88,6 +88,8 @@ def _ends(lifetime: Lifetime) -> Survival:
 def _time_to_fall(lifetime: Lifetime, share: float) -> float:
     """When R has gone that share of the way from where it starts to where it ends."""
     ends = _ends(lifetime)
+    if all(logs[0, 0] == logs[0, 1] for logs in ends[:2]):
+        return 0.0
     log_weights = np.log([1 - share, share])
     level = balanced(*(np.logaddexp.reduce(logs[0] + log_weights) for logs in ends[:2]))
     return float(life_at_level(lifetime, float(level.log_r), float(level.log_q)).value[0])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from reldsl.logspace import Array
+from reldsl.report.numbers import number
 
 Json = dict[str, Any]
 
@@ -39,6 +40,26 @@ def membership_axis() -> Json:
     return axis(np.ones(1), "") | {"range": [0, 1.05], "tickvals": [0, 0.5, 1]}
 
 
+def few_ticks(start: float, end: float) -> Json:
+    """For a narrow plot. Where it takes many digits to tell two values apart, there is room for only two."""
+    width = end - start
+    if end < 1e6 and end / width < 300:
+        return {"nticks": 6 if 0.1 < end < 1e4 and end / width < 30 else 5}
+    ticks, labels = round_ticks(start + width / 10, end - width / 10)
+    return {"tickvals": [ticks[0], ticks[-1]], "ticktext": [labels[0], labels[-1]]}
+
+
+def round_ticks(start: float, end: float) -> tuple[list[float], list[str]]:
+    """Three or more round values in a range, written with every digit that tells them apart."""
+    decade = 10.0 ** math.floor(math.log10((end - start) / 4))
+    step = max(decade * factor for factor in (1, 2, 5) if decade * factor <= (end - start) / 3)
+    digits = min(16, 2 + math.ceil(math.log10(end / step)))
+    ticks = [
+        float(f"{step * count:.{digits}g}") for count in range(math.ceil(start / step), math.floor(end / step) + 1)
+    ]
+    return ticks, [number(tick, digits=digits) for tick in ticks]
+
+
 def spans_decades(values: Array) -> bool:
     return bool(values.min() > 0) and _decades(values) > 2.5
 
@@ -49,7 +70,7 @@ def _needs_log(finite: Array, unit: str) -> bool:
     if len(positive) < 0.9 * len(finite) or _decades(positive) < 2:
         return False
     if not unit:
-        return bool(positive.max() < 0.01)
+        return bool(positive.max() < 0.5)
     return bool(positive.max() > 30 * np.median(positive))
 
 

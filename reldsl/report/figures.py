@@ -11,7 +11,17 @@ import numpy as np
 
 from reldsl.logspace import Array
 from reldsl.measures.results import Result
-from reldsl.report.axes import INK, MUTED, Json, axis, membership_axis, spans_decades, value_axis
+from reldsl.report.axes import (
+    INK,
+    MUTED,
+    Json,
+    axis,
+    few_ticks,
+    membership_axis,
+    round_ticks,
+    spans_decades,
+    value_axis,
+)
 from reldsl.report.sampling import Curve
 
 # One blue in several strengths, and vermilion against it: a pair that every common colour blindness tells apart.
@@ -19,6 +29,8 @@ _BLUE, _DEEP_BLUE, _VERMILION = "#0072b2", "#06386b", "#d55e00"
 _PALEST, _DEEPEST = np.array([214, 232, 246]), np.array([43, 123, 186])
 _FEW_POINTS = 27
 _SLICES = 11
+# Ends a hover label without the name of its trace.
+_BARE = "<extra></extra>"
 
 
 def bands(curve: Curve) -> Json:
@@ -41,45 +53,39 @@ def bands(curve: Curve) -> Json:
 def surface(curve: Curve) -> Json | None:
     """A ridge over the plane of time and value, whose height is the membership."""
     values = np.concatenate([curve.low, curve.high[::-1]])
-    y_axis = value_axis(np.array([curve.low, curve.high]), curve.unit)
+    y_axis = value_axis(values, curve.unit)
     drawn = (np.isfinite(values) & ((values > 0) | (y_axis["type"] != "log"))).all(axis=0)
-    if not curve.is_fuzzy or drawn.sum() < 2:
-        return None
     y = values[:, drawn]
+    if len(curve.alphas) < 2 or drawn.sum() < 2 or _is_one_value(y):
+        return None
     x, z = np.meshgrid(curve.times[drawn], np.concatenate([curve.alphas, curve.alphas[::-1]]))
-    ridge = {
-        "type": "surface",
-        **{name: _plain(array) for name, array in zip("xyz", (x, y, z), strict=True)},
-        "colorscale": [[0, _shade(0.1)], [0.7, _shade(0.9)], [1, "#0b559f"]],
-        "showscale": False,
-        "lighting": {"ambient": 0.85, "diffuse": 0.3, "specular": 0.02, "roughness": 0.9},
-        "contours": {name: {"highlight": False} for name in "xyz"},
-        "hovertemplate": "t = %{x} h<br>%{y}<br>α = %{z}<extra></extra>",
-    }
-    slices = np.unique(np.linspace(0, x.shape[1] - 1, _SLICES).round().astype(int))
-    edges = [0, len(curve.alphas) - 1, len(curve.alphas), -1]
-    lines = [np.concatenate([_broken(array.T[slices]), _broken(array[edges])]) for array in (x, y, z)]
-    ribs = {"type": "scatter3d", "mode": "lines", "line": {"color": _DEEP_BLUE, "width": 2}, "hoverinfo": "skip"}
-    ribs |= dict(zip("xyz", map(_plain, lines), strict=True))
+    hover = "t = %{x} h<br>%{y}<br>α = %{z}"
+    if np.ptp(y) < 1e-3 * y.max() and "rangemode" not in y_axis:
+        # WebGL has seven digits, so a row of nines is drawn from its least value and labelled with the true ones.
+        ticks, labels = round_ticks(y.min(), y.max())
+        y_axis |= {"tickvals": [float(tick - y.min()) for tick in ticks], "ticktext": labels}
+        y, hover = y - y.min(), "t = %{x} h<br>α = %{z}"
     wall = {"showspikes": False, "gridcolor": "#d3dbe3", "tickfont": {"size": 11}, "nticks": 6}
+    # Seen across the ridge, not along it.
+    eye = {"x": 1.55, "y": -1.45, "z": 1.1} if y[0, -1] >= y[0, 0] else {"x": -0.6, "y": -1.9, "z": 1.3}
     scene = {
         "xaxis": axis(x, "h", curve.log_time) | wall,
         "yaxis": y_axis | wall,
         "zaxis": membership_axis() | wall | {"tickvals": [0.5, 1]},
         "aspectratio": {"x": 1.35, "y": 1.1, "z": 0.55},
-        "camera": {"eye": {"x": 1.2, "y": -1.8, "z": 1.15}, "center": {"x": 0.03, "y": 0, "z": -0.2}},
+        "camera": {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.2}},
         "dragmode": "turntable",
     }
-    return {"data": [ridge, ribs], "layout": _layout(scene=scene, margin=dict.fromkeys("lrtb", 0))}
+    return {"data": _ridge(x, y, z, hover), "layout": _layout(scene=scene, margin=dict.fromkeys("lrtb", 0))}
 
 
 def membership(result: Result, limit: float | None = None, operator: str = "") -> Json | None:
     """Of a fuzzy scalar, with its defuzzified value; or with a limit, and the side that breaks it shaded."""
-    if not result.cuts or result.at is not None:
+    if len(result.cuts) < 2 or result.at is not None:
         return None
     alphas, low, high = np.array(result.cuts).T
     values = np.concatenate([low, high[::-1]])
-    if not np.isfinite(values).all() or values.min() == values.max():
+    if not np.isfinite(values).all() or _is_one_value(values):
         return None
     outline = _line(np.r_[low[0], values, high[0]], np.r_[0, alphas, alphas[::-1], 0], "membership", _BLUE, 2)
     outline |= {"fill": "tozeroy", "fillcolor": "rgba(0,114,178,0.16)", "hovertemplate": "%{x}<br>α = %{y}" + _BARE}
@@ -95,7 +101,8 @@ def membership(result: Result, limit: float | None = None, operator: str = "") -
     start, end = start - (end - start) * 0.1, end + (end - start) * 0.1
     if not log:
         start, end = max(start, -(end - start) / 200), end if result.unit else min(end, 1 + (end - start) / 200)
-    x_axis = axis(values, result.unit, log) | {"range": [float(start), float(end)], "nticks": 5, "tickangle": 0}
+    x_axis = axis(values, result.unit, log) | {"range": [float(start), float(end)], "tickangle": 0}
+    x_axis |= {"nticks": 5} if log else few_ticks(float(start), float(end))
     figure = _flat([outline, mark | {"hovertemplate": "%{x}" + _BARE}], x_axis, membership_axis(), hovermode="closest")
     if mark["name"] == "limit":
         edge = float(start if operator.startswith(">") else end)
@@ -104,7 +111,28 @@ def membership(result: Result, limit: float | None = None, operator: str = "") -
     return figure
 
 
-_BARE = "<extra></extra>"
+def _ridge(x: Array, y: Array, z: Array, hover: str) -> list[Json]:
+    """Rows run up one flank and down the other. Ribs outline it, and cut it at a few times."""
+    skin = {
+        "type": "surface",
+        "colorscale": [[0, _shade(0.1)], [0.7, _shade(0.9)], [1, "#0b559f"]],
+        "showscale": False,
+        "lighting": {"ambient": 0.95, "diffuse": 0.15, "specular": 0.02, "roughness": 0.9},
+        "contours": {name: {"highlight": False} for name in "xyz"},
+        "hovertemplate": hover + _BARE,
+    }
+    ribs = {"type": "scatter3d", "mode": "lines", "line": {"color": _DEEP_BLUE, "width": 2}, "hoverinfo": "skip"}
+    slices = np.unique(np.linspace(0, x.shape[1] - 1, _SLICES).round().astype(int))
+    edges = [0, len(x) // 2 - 1, len(x) // 2, -1]
+    for name, array in zip("xyz", (x, y, z), strict=True):
+        skin[name] = _plain(array)
+        ribs[name] = _plain(np.concatenate([_broken(array.T[slices]), _broken(array[edges])]))
+    return [skin, ribs]
+
+
+def _is_one_value(values: Array) -> bool:
+    """To within rounding, so that no axis can show a spread."""
+    return bool(np.ptp(values) <= 1e-14 * values.max() + 1e-300)
 
 
 def _band(times: Array, alpha: float, low: Array, high: Array, mode: str) -> list[Json]:

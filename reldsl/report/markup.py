@@ -29,7 +29,7 @@ def environment() -> Environment:
 
 
 def _visible(value: object) -> object:
-    """Control characters are spelled out: one that turns the direction of text could disguise a number."""
+    """Control characters are replaced: one that turns the direction of text could disguise a number."""
     return printable(value) if type(value) is str and not value.isprintable() else value
 
 

@@ -3,8 +3,9 @@
 The budget counts evaluations and not seconds, so that a slow machine writes the same report as a fast one.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -16,13 +17,17 @@ from reldsl.measures.batches import work
 from reldsl.measures.horizon import Horizon
 from reldsl.measures.lifetime import MeanLife
 from reldsl.measures.question import Question
-from reldsl.measures.results import Result
+from reldsl.measures.results import Cut, Result
 from reldsl.measures.study import Options, Study
 from reldsl.model.graph import Member
 from reldsl.plan.planner import Planner
 
-# Times and levels of a curve, from the finest to the coarsest that is still worth drawing.
-_GRIDS = ((101, 11), (51, 6), (26, 3), (13, 2))
+# Times and levels of a curve, from the finest to the kernel alone.
+_GRIDS = ((101, 11), (51, 11), (51, 6), (26, 3), (13, 2), (101, 1), (26, 1))
+_ALL_LEVELS = Options().levels
+# In the units of `work`: what starting one search costs, and how much faster work goes outside a search.
+_A_SEARCH, _DIRECT_SPEEDUP = 5e4, 3
+_SMOOTH = 50
 _DRAWABLE_ERROR = 1e-4
 
 
@@ -32,8 +37,13 @@ class Missing(NamedTuple):
     reason: str = ""
 
 
+class Headline(NamedTuple):
+    result: Result
+    defuzzify: str = Options().defuzzify
+
+
 class Curve(NamedTuple):
-    """`low` and `high` are levels × times, with NaN where the value is in doubt. A crisp curve has one level."""
+    """`low` and `high` are levels × times, with NaN where the value is in doubt. A crisp curve has only α = 0."""
 
     times: Array
     alphas: Array
@@ -49,7 +59,7 @@ class Curve(NamedTuple):
 
     @property
     def is_fuzzy(self) -> bool:
-        return len(self.alphas) > 1
+        return bool(self.alphas[-1] == 1)
 
     @property
     def has_infinity(self) -> bool:
@@ -74,14 +84,14 @@ class Sampler:
     # For each figure, in the units of `work`.
     budget: float
 
-    def scalar(self, question: Question, text: str) -> Result | Missing:
-        """A mean life whose exact cuts are out of reach gets the envelope, which holds them."""
+    def scalar(self, question: Question, text: str) -> Headline | Missing:
+        """Beyond the budget: for a mean life the envelope, which holds the exact cuts; then fewer levels."""
+        attempts = [(_ALL_LEVELS, "exact"), *[(_ALL_LEVELS, "envelope")] * isinstance(question, MeanLife)]
         missing = Missing()
-        for bounds in ("exact", "envelope") if isinstance(question, MeanLife) else ("exact",):
+        for levels, bounds in [*attempts, (3, "exact"), (2, "exact"), (1, "exact")]:
             try:
-                study = self._study(question, bounds, text)
-                if self._is_affordable(study, len(study.levels)):
-                    return study.result
+                if study := self._study(question, levels, bounds, text):
+                    return Headline(study.result) if levels == _ALL_LEVELS else _outline(study, levels)
             except (Refusal, ModelError) as problem:
                 missing = why(problem, self.target)
         return missing
@@ -90,31 +100,54 @@ class Sampler:
         missing = Missing()
         for points, levels in _GRIDS:
             try:
-                study = self._study(ask(horizon.times(points)))
-                if self._is_affordable(study, levels):
+                if study := self._study(ask(horizon.times(points)), levels):
                     curve = _curve_of(study, levels)
-                    return curve._replace(log_time=horizon.spans_decades, is_coarse=points < _GRIDS[0][0])
+                    return curve._replace(log_time=horizon.spans_decades, is_coarse=points < _SMOOTH)
             except (Refusal, ModelError) as problem:
                 missing = why(problem, self.target)
         return missing
 
-    def _study(self, question: Question, bounds: str = "exact", text: str = "") -> Study:
-        return Study(question, self.target, self.planner, Options(bounds=bounds, most_search_work=self.budget), text)
-
-    def _is_affordable(self, study: Study, levels: int) -> bool:
-        """Searches aside, which the study bounds itself."""
+    def _study(self, question: Question, levels: int, bounds: str = "exact", text: str = "") -> Study | None:
+        """None if it is plainly beyond the budget. Otherwise the study bounds its searches itself."""
+        study = Study(question, self.target, self.planner, Options(bounds=bounds), text)
+        searched = [term.numbers[term.helps == 0] for term in study.terms if (term.helps == 0).any()]
+        # A kernel that is one point leaves nothing to search at α = 1.
+        searched_levels = levels - all((numbers[:, 1] == numbers[:, 2]).all() for numbers in searched)
         vectors = 2 * levels if study.is_fuzzy else 1
-        once = sum(work(study.question, term, len(study.question.points)) for term in study.terms)
-        return vectors * once <= self.budget
+        direct = vectors * sum(work(question, term, len(question.points)) for term in study.terms)
+        if direct > _DIRECT_SPEEDUP * self.budget or (searched_levels and len(searched) * _A_SEARCH > self.budget):
+            return None
+        most = self.budget * levels / searched_levels if searched_levels else math.inf
+        study.options = replace(study.options, most_search_work=most)
+        return study
 
 
 def _curve_of(study: Study, levels: int) -> Curve:
-    alphas, value, error = study.cuts(np.arange(levels) / (levels - 1) if study.is_fuzzy else np.zeros(1))
+    """A single level is the kernel."""
+    wanted = np.arange(levels) / (levels - 1) if levels > 1 else np.ones(1)
+    alphas, value, error = study.cuts(wanted if study.is_fuzzy else np.zeros(1))
     in_doubt = ~(error <= _DRAWABLE_ERROR * value + 1e-300)
     if in_doubt.any(axis=(0, 1)).all():
         raise Refusal("it cannot be evaluated to the promised accuracy")
     low, high = np.where(in_doubt, np.nan, value)
     kept = slice(1 if np.array_equal(low[0], high[0]) else None)
-    unit, bounds = study.question.dimension.symbol, study.bounds if study.is_fuzzy else None
+    unit, bounds = study.question.dimension.symbol, study.bounds if study.is_fuzzy and levels > 1 else None
     worst = float(error[~in_doubt].max())
     return Curve(study.question.points, alphas[kept], low[kept], high[kept], unit, study.method, bounds, worst)
+
+
+def _outline(study: Study, levels: int) -> Headline:
+    """A few levels are too few for a centroid, but the middle of the kernel is exact."""
+    found = _curve_of(study, levels)
+    low, high = found.low[:, 0].tolist(), found.high[:, 0].tolist()
+    result = Result(
+        text=study.text,
+        value=low[-1] / 2 + high[-1] / 2,
+        unit=found.unit,
+        method=found.method,
+        error=found.error,
+        bounds=found.bounds,
+        cuts=tuple(map(Cut, found.alphas.tolist(), low, high)) * found.is_fuzzy,
+        notes=tuple(study.question.explain(low[0], high[0])),
+    )
+    return Headline(result, "mean_of_maxima")

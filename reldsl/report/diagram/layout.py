@@ -56,7 +56,7 @@ def _box(node: Node) -> Shape:
     lines = _wrap(node.name or (part.kind if isinstance(part, Block) else "…"))
     caption = part.life.law.title if isinstance(part, Element) else ""
     # A folded block's caption is a count of elements, which the template words.
-    width = max(max(map(_columns, lines)) * _NAME_LETTER, (len(caption) or 18) * _SMALL_LETTER, 64) + 22
+    width = max(max(map(_columns, lines)) * _NAME_LETTER, (len(caption) or 19) * _SMALL_LETTER, 64) + 22
     height = _LINE * len(lines) + 30
     if isinstance(part, Element) and node.quantity > 1:
         caption = f"×{node.quantity:,} {caption}"

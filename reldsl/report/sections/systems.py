@@ -7,10 +7,10 @@ from reldsl.diagnostics import ModelError, Refusal
 from reldsl.measures.horizon import Horizon, find_horizon
 from reldsl.measures.lifetime import Hazard, MeanLife, Reliability, ReliableLife
 from reldsl.measures.question import Question
-from reldsl.measures.results import Result, Results
+from reldsl.measures.results import Results
 from reldsl.model.graph import Block
 from reldsl.report.diagram.drawing import Draughtsman, Drawing
-from reldsl.report.sampling import Curve, Missing, Sampler, why
+from reldsl.report.sampling import Curve, Headline, Missing, Sampler, why
 
 # In the units of `work`. Many systems share the budget of the whole report.
 _WORK_A_FIGURE, _WORK_IN_ALL, _FIGURES_A_SYSTEM = 1e8, 6e8, 5
@@ -22,14 +22,14 @@ class System:
     drawing: Drawing
     horizon: Horizon | Missing = field(default_factory=Missing)
     level: float = STANDARD_LEVEL
-    headlines: dict[str, Result | Missing] = field(default_factory=dict)
+    headlines: dict[str, Headline | Missing] = field(default_factory=dict)
     curves: dict[str, Curve | Missing] = field(default_factory=dict)
 
 
 def gather(program: Program, results: Results) -> list[System] | None:
     targets, draughtsman, systems = program.graph.systems, Draughtsman(program.graph), []
     answered = [*results.values(), *(verdict.result for verdict in results.requirements)]
-    known = {_spaceless(result.text): result for result in answered}
+    known = {_spaceless(result.text): Headline(result) for result in answered}
     for target in targets:
         assert isinstance(target.part, Block)
         system = System(target.part, draughtsman.draw(target.part))
@@ -39,7 +39,7 @@ def gather(program: Program, results: Results) -> list[System] | None:
     return systems or None
 
 
-def _study(system: System, sampler: Sampler, known: dict[str, Result]) -> None:
+def _study(system: System, sampler: Sampler, known: dict[str, Headline]) -> None:
     def headline(question: Question, measure: str, arguments: str = "") -> None:
         """What the model has asked for itself is not found again, nor replaced by a cheaper bound."""
         text = f"{measure}({sampler.target.name}{arguments})"

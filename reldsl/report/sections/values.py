@@ -41,4 +41,4 @@ def _amount(value: Value) -> str:
     if not isinstance(amount, Formula):
         return number(amount, unit)
     low, high = amount.bounds
-    return interval(low, high, unit, digits_for(0.0, high - low) if low < 0 else digits_for(low, high)) * amount.tight
+    return interval(low, high, unit, digits_for(low, high)) * amount.tight

@@ -55,7 +55,7 @@
 
   // Plotly fits a scene to the height, so a narrow one has to be seen from further away.
   function fitted(camera, plot) {
-    const distance = Math.max(1, (1.3 * plot.clientHeight) / plot.clientWidth);
+    const distance = Math.max(1, (1.25 * plot.clientHeight) / plot.clientWidth);
     const { x, y, z } = camera.eye;
     return { ...camera, eye: { x: x * distance, y: y * distance, z: z * distance } };
   }
