@@ -9,7 +9,7 @@ from benchmarks.timing import Row, race
 
 SIZES = (100, 1_000, 10_000)
 POINTS = 1000
-# R is still about 1e-100 here at the largest size, so the comparison is not one of zeros.
+# R is still about 1e-8 here at the largest size, so the comparison is not one of zeros.
 END = 2000.0
 
 
