@@ -152,7 +152,11 @@ def _band(times: Array, alpha: float, low: Array, high: Array, mode: str) -> lis
 
 def _line(x: Array, y: Array, name: str, colour: str, width: float, dash: str = "solid") -> Json:
     line = {"type": "scatter", "mode": "lines", "name": name, "x": _plain(x), "y": _plain(y), "marker": {"size": 5}}
-    return line | {"line": {"color": colour, "width": width, "dash": dash}} | ({} if width else {"hoverinfo": "skip"})
+    return (
+        line
+        | {"line": {"color": colour, "width": width, "dash": dash, "simplify": False}}
+        | ({} if width else {"hoverinfo": "skip"})
+    )
 
 
 def _hover(prefix: str = "") -> str:

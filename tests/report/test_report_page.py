@@ -66,6 +66,11 @@ def test_failed_requirements_come_first(html_of):
     assert zone["x1"] < zone["x0"] == 850
 
 
+def test_a_near_miss_is_not_rounded_onto_the_limit(html_of):
+    page = html_of("element a { life = exponential(mttf = interval(3999.96 h, 5000 h)) }\nrequire mttf(a) >= 4000 h")
+    assert "Required ≥ 4000 h Found, at α = 0 3999.96 – 5000 h" in words(page)
+
+
 def test_values_and_overrides(html_of):
     model = "## From the vendor.\nlet life = 1 y\nlet rate = 1 / life\nelement a { life = exponential(rate = rate) }"
     text = words(html_of(model, life="2 d"))

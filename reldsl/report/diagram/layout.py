@@ -43,7 +43,9 @@ def lay_out(node: Node, room: int = _PAGE_WIDTH, is_top: bool = True) -> Shape:
     if not (isinstance(block, Block) and node.members):
         return _box(node)
     is_framed = block.kind != "series" or bool(node.name and not is_top)
-    options = (f"{word} = {span.text}" for word, span in block.options.spans.items() if word != "k")
+    # A vote has its k on its gate. A standby's comes first and as a number, so that clipping cannot hide it.
+    options = [f"k = {block.needed}"] * (block.kind == "standby" and block.needed > 1)
+    options += (f"{word} = {span.text}" for word, span in block.options.spans.items() if word != "k")
     name, caption = _clip(node.name, 32), _clip(", ".join([block.kind, *options]), 56)
     header = _columns(name) * _NAME_LETTER + _columns(caption) * _SMALL_LETTER + 32 if is_framed else 0
     shape = _series(node, room, header) if block.kind == "series" else _branches(node, block, room, header)
