@@ -3,6 +3,7 @@
 With g the density of that moment u, and the spare at age v = t − (1 − dormancy)·u at time t, they are ∫ g(u) K(v) du
 for K the spare's R, Q and f. The range is cut at every kink of g and of K. In each piece the variable is the logit of
 the position, so that either end is resolved down to any scale and an infinite density there is an ordinary tail.
+That logit is y = 2·sinh(s), which makes the tails short in s.
 """
 
 from typing import NamedTuple, Protocol
@@ -15,9 +16,9 @@ from reldsl.numeric.quadrature import Integrals, Panels, integrate, sum_by_owner
 from reldsl.numeric.table import Table, short_of
 
 # The test is on the interpolant's error; the integral's is two or three digits smaller.
-TOLERANCE = 1e-7
+TOLERANCE = 1e-6
 
-_HALF = np.array([2.2, 6.0, 16.0, 50.0, 380.0])
+_HALF = np.arcsinh(np.array([2.2, 12.0, 380.0]) / 2)
 _EDGES = np.concatenate([-_HALF[::-1], _HALF])
 R_Q_F, F_ONLY, R_Q = slice(0, 3), slice(2, 3), slice(0, 2)
 
@@ -92,8 +93,8 @@ class Convolution:
             return Integrals(np.full_like(log_beside, -np.inf), np.zeros_like(log_beside))
         found = integrate(self._integrand, Panels.between(self._edges()), pieces.job, log_beside, TOLERANCE)
         ends = self._integrand(np.arange(len(pieces.job)), np.tile(_EDGES[[0, -1]], (len(pieces.job), 1))).max(axis=-1)
-        # What lies beyond the last edge falls off as exp(−shape·y): at most 50 times the value there, if at all small.
-        log_beyond = sum_by_owner(ends, pieces.job, jobs) + 4
+        # What lies beyond the last edge falls off as exp(−shape·y): under the value there, if that is at all small.
+        log_beyond = sum_by_owner(ends, pieces.job, jobs)
         beyond = np.exp(log_beyond - np.logaddexp(found.log_value, log_beside))
         return Integrals(found.log_value, found.error + np.where(np.isneginf(log_beyond), 0.0, beyond))
 
@@ -107,19 +108,21 @@ class Convolution:
             offset, spacing = table.mesh(table.segment(pieces.vector, place))
             near, far = offset - low[:, None], (low + width)[:, None] - offset
             y = np.log(near) - np.log(far)
-            narrow = spacing / np.minimum(near, width[:, None] / 2) < 0.06 * (4 + abs(y))
-            edges.append(np.where(narrow & (abs(y) < _EDGES[-1]), sign * y, _EDGES[-1]))
+            # Narrow against the spacing that the rule's nodes have there.
+            narrow = spacing / np.minimum(near, width[:, None] / 2) < np.maximum(0.06 * (4 + abs(y)), abs(y) / 5 - 1)
+            s = sign * np.arcsinh(y / 2)
+            edges.append(np.where(narrow & (abs(s) < _EDGES[-1]), s, _EDGES[-1]))
         return np.sort(np.hstack(edges), axis=1)
 
-    def _integrand(self, piece: Indices, y: Array) -> Array:
+    def _integrand(self, piece: Indices, s: Array) -> Array:
         _, vector, before_place, after_place, before_low, after_low, width = Pieces._make(
             field[piece] for field in self._pieces
         )
-        small = np.exp(-abs(y))
-        larger = width[:, None] / (1 + small)
-        smaller = larger * small
-        rising, falling = np.where(y < 0, smaller, larger), np.where(y < 0, larger, smaller)
-        log_step = np.log(width)[:, None] - abs(y) - 2 * np.log1p(small)
+        odds = np.exp(2 * np.sinh(s))
+        share = 1 / (1 + odds)
+        falling = width[:, None] * share
+        rising = width[:, None] * (odds * share)
+        log_step = np.log(width)[:, None] + np.log(odds * share * share * 2 * np.cosh(s))
         taken_over = _moments(self._before.table, vector, before_place, before_low[:, None] + rising)
         aged = _moments(self._spare.table, vector, after_place, after_low[:, None] + self._slope[piece, None] * falling)
         kernels = self._spare.at(aged, R_Q_F)

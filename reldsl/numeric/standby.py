@@ -13,7 +13,9 @@ from reldsl.numeric.table import Table
 
 MOST_KINKS = 64
 _PROMISED = 1e-6
-_JOBS_AT_ONCE = 256
+_JOBS_AT_ONCE = 512
+# The moments in a typical table.
+_TABLE_SIZE = 100
 # A time by which everything that can fail has failed.
 _FOR_EVER = 1e110
 
@@ -42,12 +44,12 @@ class GeneralStandby(Step):
 
     @property
     def cost(self) -> float:
-        return 2500.0
+        return 300.0
 
     @property
     def setup_cost(self) -> float:
-        members = sum(400 * member.cost + member.setup_cost for member in self.members)
-        return members + 400 * self.cost * (len(self.order) - 2)
+        members = sum(_TABLE_SIZE * member.cost + member.setup_cost for member in self.members)
+        return members + _TABLE_SIZE * self.cost * (len(self.order) - 2)
 
     def describe(self) -> str:
         spares = len(self.order) - 1
@@ -168,7 +170,11 @@ class _Stage:
         before: Distribution = self._before
         found = Convolution(before, self._spare, self._dormancy, jobs, waiting).integrate(log_beside)
         # The estimate is of the interpolant's error, which overstates the integral's by two digits or more.
-        error = np.where(found.log_value > -800, found.error, 0.0) / 30
+        error = np.where(found.log_value > -800, found.error, 0.0) / 100
+        if waiting:
+            # The spare's Q while it waits is only ever added to its Q in service, which may be far larger.
+            in_service = found.log_value[1] + self._log_switch[jobs.vectors]
+            error[4] *= np.exp(np.fmin(found.log_value[4] - in_service, 0.0))
         self._error = max(self._error, float(error.max(where=error <= _PROMISED, initial=0.0)))
         return np.where(error <= _PROMISED, found.log_value, np.nan)
 

@@ -14,9 +14,7 @@ TOLERANCE = 3e-8
 
 _RULE = Rule(16)
 # Below the first edge every law is a power of time, and the table goes on as a straight line.
-_EDGES = np.array([-300.0, -90, -30, -10, -2, 3, 7, 11, 15, 21, 30, 50, 100, 250, 709])
-# The table holds asinh(log / _SOFTENING), which straightens a tail such as −exp(shape · log t).
-_SOFTENING = 100.0
+_EDGES = np.array([-300.0, -20, -2, 3, 7, 11, 15, 21, 30, 50, 100, 250, 709])
 # Logarithms under _ABYSS are only known to be that low.
 _ABYSS, _FLOOR = -1e9, -1e12
 _MOST_PANELS = 1500
@@ -26,6 +24,14 @@ def short_of(kink: Array, origin: Array) -> Array:
     """The longest offset from `origin` that rounding cannot carry past `kink`, where a density may be infinite."""
     length: Array = np.maximum(kink * (1 - 4 * EPSILON) - origin, 0.0)
     return length
+
+
+def _softening(start: Array) -> Array:
+    """A panel holds asinh(log / softening), which straightens a tail such as −exp(shape · log t).
+
+    Early on, the logarithms are straight as they are.
+    """
+    return np.where(start < -2, 1e7, 100.0)
 
 
 class Table:
@@ -70,7 +76,7 @@ class Table:
             if np.bincount(panels.piece).max() > _MOST_PANELS:
                 raise Refusal("a standby block's life law is too irregular to tabulate to six digits")
             logs = self._sample(panels)
-            values = np.arcsinh(logs / _SOFTENING)
+            values = np.arcsinh(logs / _softening(panels.start)[:, None])
             smooth = self._is_smooth(panels, logs, values)
             done.append(panels.where(smooth))
             coefficients.append((values[:, smooth] @ _RULE.to_coefficients).transpose(0, 2, 1))
@@ -93,7 +99,8 @@ class Table:
         sizes = abs(logs)
         # Full accuracy matters wherever the value is representable; beyond, only the ratio f/R does, and not for ever.
         size = np.maximum(sizes.min(axis=-1), np.minimum(sizes.max(axis=-1), 750))
-        allowed = np.maximum(TOLERANCE / np.hypot(_SOFTENING, size), np.where(size < 2e7, 2e-13, 1e-8))
+        allowed = np.maximum(TOLERANCE, size * np.where(size < 2e7, 2e-13, 1e-8))
+        allowed /= np.hypot(_softening(panels.start), size)
         # The nodes are rounded, which shows as noise where the function is steep.
         slope = np.ptp(values, axis=-1) / (panels.end - panels.start)
         allowed += 8 * EPSILON * (1 + abs(panels.start)) * slope
@@ -118,7 +125,8 @@ class Table:
         if below.any():
             further = self._interpolate(np.broadcast_to(segment, x.shape)[below], inside[below] + 50, components)
             slope = (further - logs[:, below]) / 50
-            logs[:, below] += np.where(abs(slope) > 1e-7, slope * (x - inside)[below], 0.0)
+            is_noise = abs(slope) < 1e-7 + 1e-9 * abs(further)
+            logs[:, below] += np.where(is_noise, 0.0, slope * (x - inside)[below])
         return np.where(logs < 0.999 * _FLOOR, -np.inf, logs)
 
     def _interpolate(self, segment: Indices, x: Array, components: slice) -> Array:
@@ -131,7 +139,7 @@ class Table:
             for row in coefficients[-2:0:-1]:
                 following, current = current, twice * current - following + row.take(panel)
             values.append(twice / 2 * current - following + coefficients[0].take(panel))
-        result: Array = _SOFTENING * np.sinh(values)
+        result: Array = _softening(start) * np.sinh(values)
         return result
 
     def mesh(self, segments: Indices) -> tuple[Array, Array]:
