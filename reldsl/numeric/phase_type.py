@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.logspace import LARGEST, Array, Indices, Survival, balanced, log_power, log_sum
+from reldsl.logspace import LARGEST, Array, Indices, Mask, Survival, balanced, log_power, log_sum
 from reldsl.numeric.plan import Moments, Runner, Step, Values
 
 _MATRIX_ENTRIES_AT_ONCE = 2**21
@@ -94,26 +94,34 @@ class _PhaseTypeRunner(Runner):
         np.add.at(flows, (self._source, self._target), rates * self._copies[:, None, None])
         return np.ascontiguousarray(flows.transpose(2, 3, 0, 1))
 
+    def _reached(self, flows: Array) -> Mask:
+        """A switch, dormancy or rate of 0 cuts some states off."""
+        reached = np.eye(1, flows.shape[-1])
+        for _ in range(self._step.longest_path):
+            reached = np.sign(reached + reached @ flows)
+        return reached[..., 0, :] > 0
+
     def _solve(self, moments: Moments) -> Array:
         vectors, chain = np.unique(moments.vectors, return_inverse=True)
         flows = self._flows(vectors)
         leaving = flows.sum(axis=-1)
         fastest = leaving.max(axis=-1, keepdims=True)
         fastest[fastest == 0] = 1.0
-        slowest = leaving[..., :-1].min(axis=-1, keepdims=True)
+        slowest = leaving[..., :-1].min(axis=-1, keepdims=True, where=self._reached(flows)[..., :-1], initial=np.inf)
         # Time is counted in ticks of 1/fastest; `jump` is where one event of that clock leads.
         diagonal = np.arange(leaving.shape[-1])
         jump = flows / fastest[..., None]
         jump[..., diagonal, diagonal] = (fastest - leaving) / fastest
-        times = np.where(np.isinf(moments.times), 1e60 / fastest[:, chain], moments.times)
-        ticks = np.minimum(times * fastest[:, chain], LARGEST)
+        # Only a chain that may rest in some state has to be followed to see what is left of it in the end.
+        over = np.isinf(moments.times) & (slowest[:, chain] > 0)
+        ticks = np.where(np.isinf(moments.times), 1e60 * ~over, np.minimum(moments.times * fastest[:, chain], LARGEST))
         part, whole = np.modf(ticks)
         one_tick, paths = self._expand(jump)
         log_poisson = log_power(np.log(part)[..., None], np.arange(len(self._log_factorials), dtype=float))
         log_poisson -= self._log_factorials + part[..., None]
         state = np.exp(log_poisson) @ paths[:, chain]
         decay = slowest / fastest
-        excess = (leaving[..., :-1] - slowest) / fastest
+        excess = np.maximum(leaving[..., :-1] - slowest, 0.0) / fastest
         working, failed = _advance(state, whole, one_tick, decay, excess, chain)
         fatal = flows[..., :-1, -1:]
         log_working = np.log(working.sum(axis=-1))
@@ -125,7 +133,7 @@ class _PhaseTypeRunner(Runner):
                 logs[early] = log_sum(log_poisson[early] + np.log(weights[block, chain[line]]), axis=-1)
         log_r = log_working - decay[:, chain] * whole
         gone = ~np.isfinite(log_r) & (failed > 0.5) & (np.isneginf(log_r) | (decay[:, chain] * whole > 1500))
-        gone |= np.isinf(moments.times) & (decay[:, chain] > 0)
+        gone |= over
         return np.array([np.where(gone, -LARGEST, log_r), np.where(gone, 0.0, log_q), log_f - log_working])
 
     def _expand(self, jump: Array) -> tuple[Array, Array]:
