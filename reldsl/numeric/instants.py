@@ -6,17 +6,10 @@ from reldsl.diagnostics import Refusal
 from reldsl.logspace import EPSILON, Array, Indices, Survival
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.quadrature import Panels, integrate
-from reldsl.numeric.summaries import Estimate
+from reldsl.numeric.summaries import Estimate, relative_error
 
 _PROBES = np.array([1e-40, 1e-65, 1e-90])
 _LOG_SHARES = np.array([-200.0, -40, -20, -8, -3, 0])
-
-
-def _relative_error(lifetime: Lifetime, log_value: Array) -> Array:
-    """A value that is the exponential of a large logarithm inherits that logarithm's rounding."""
-    size = np.minimum(abs(log_value), 745)
-    error: Array = lifetime.error + 4 * EPSILON * size * (1 + np.log1p(size))
-    return error
 
 
 def with_limits(lifetime: Lifetime, times: Array) -> Survival:
@@ -52,21 +45,21 @@ def hazard(lifetime: Lifetime, times: Array) -> Estimate:
         reason = f"the hazard of a standby block cannot be had to six digits at {time:.6g} h, so far beyond its life"
         raise Refusal(reason, "ask for an earlier time")
     value = np.exp(found.log_hazard)
-    return Estimate(value, value * _relative_error(lifetime, found.log_hazard))
+    return Estimate(value, value * relative_error(lifetime, found.log_hazard))
 
 
 def density(lifetime: Lifetime, times: Array) -> Estimate:
     found = with_limits(lifetime, times)
     log_density = np.where(np.isneginf(found.log_r), -np.inf, found.log_density)
     value = np.exp(log_density)
-    return Estimate(value, value * _relative_error(lifetime, log_density))
+    return Estimate(value, value * relative_error(lifetime, log_density))
 
 
 def cumulative_hazard(lifetime: Lifetime, times: Array) -> Estimate:
     """−log R, which holds the digits of both R and Q."""
     found = lifetime.at(Moments.of(lifetime.vectors, times))
     value = -found.log_r + 0.0
-    return Estimate(value, np.minimum(value, 1) * _relative_error(lifetime, np.minimum(found.log_r, found.log_q)))
+    return Estimate(value, np.minimum(value, 1) * relative_error(lifetime, np.minimum(found.log_r, found.log_q)))
 
 
 def cumulative_hazard_after(lifetime: Lifetime, times: Array, age: float) -> Estimate:
@@ -77,9 +70,8 @@ def cumulative_hazard_after(lifetime: Lifetime, times: Array, age: float) -> Est
         raise Refusal(f"it cannot survive to the age of {age:.6g} h", "give a smaller `given`")
     after = -lifetime.at(Moments(lifetime.vectors, ages, times)).log_r
     value = np.where(times == 0, 0.0, np.maximum(after - before, 0.0))
-    error = np.where(
-        times == 0, 0.0, 2 * lifetime.error * np.minimum(after, 1) + 16 * EPSILON * np.minimum(after, before + 745)
-    )
+    error = 2 * relative_error(lifetime, np.log(after)) * np.minimum(after, 1)
+    error = np.where(times == 0, 0.0, error + 16 * EPSILON * np.minimum(after, before + 745))
     # The difference has cancelled where the mission is short against the age; the hazard's integral has not.
     lines, points = np.nonzero(
         (error > max(1e-11, 10 * lifetime.error) * np.minimum(value, 1)) & (value < 745) & np.isfinite(times)
@@ -104,4 +96,4 @@ def _integrate_hazard(lifetime: Lifetime, vectors: Indices, age: float, missions
     panels, nothing = Panels.between(np.tile(_LOG_SHARES, (count, 1))), np.full((1, count), -np.inf)
     found = integrate(integrand, panels, np.arange(count), nothing, max(1e-12, 3 * lifetime.error))
     value = missions * np.exp(found.log_value[0])
-    return Estimate(value, value * (found.error[0] + lifetime.error))
+    return Estimate(value, value * (found.error[0] + relative_error(lifetime, found.log_value[0])))

@@ -14,6 +14,8 @@ from reldsl.numeric.roots import find_roots
 _LOG_TIMES = np.array([-230.0, -60, -28, -18, -11, -5, -1, 2, 5, 8, 11, 14, 17, 20, 24, 30, 40, 60, 100, 200, 400, 700])
 # Later times are visited one by one, and only while needed: a convolution is dear far beyond the end of life.
 _ALWAYS_VISITED = 9
+# Sums of large logarithms, as in a gamma density or a binomial term, lose more digits than their result shows.
+_ROUNDING = 1e-12
 
 # (parameter vector of each line, lines × times) → R and Q
 Curve = Callable[[Indices, Array], Survival]
@@ -22,6 +24,13 @@ Curve = Callable[[Indices, Array], Survival]
 class Estimate(NamedTuple):
     value: Array
     error: Array
+
+
+def relative_error(lifetime: Lifetime, log_value: Array) -> Array:
+    """A value that is the exponential of a large logarithm inherits that logarithm's rounding."""
+    size = np.minimum(abs(log_value), 745)
+    error: Array = lifetime.error + _ROUNDING + 4 * EPSILON * size * (1 + np.log1p(size))
+    return error
 
 
 def curve_of(lifetime: Lifetime) -> Curve:
@@ -112,6 +121,8 @@ def life_at_level(lifetime: Lifetime, log_level: float, log_level_complement: fl
         find_roots(at_log_time, _LOG_TIMES[bracket], scanned[np.arange(len(past)), bracket], tolerance)
     )
     log_density = lifetime.at(Moments.of(vectors, root[:, None] * (1 + 2 * tolerance)), hazard=True).log_density[:, 0]
-    uncertain = lifetime.error * np.exp(min(log_level, log_level_complement) - log_density)
-    error[vectors] = np.where(np.isfinite(uncertain), uncertain, 0.0) + root * (tolerance + EPSILON * abs(np.log(root)))
+    log_smaller = min(log_level, log_level_complement)
+    uncertain = relative_error(lifetime, np.array(log_smaller)) * np.exp(log_smaller - log_density)
+    bracket_width = 2 * tolerance + 4 * EPSILON * abs(np.log(root))
+    error[vectors] = np.where(np.isfinite(uncertain), uncertain, 0.0) + root * bracket_width
     return Estimate(value, error)
