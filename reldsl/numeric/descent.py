@@ -110,7 +110,7 @@ def sharpen(score: Score, problems: Indices, points: Array, scores: Array) -> No
     line, axis = np.nonzero((points > 0) & (points < 1) & np.isfinite(scores)[:, None])
     sides = [np.clip(points[line, axis] + move, 0, 1) for move in (2 * _PROBE, -2 * _PROBE)]
     rise = np.array([score_moves(score, problems, points, line, axis, side) - scores[line] for side in sides])
-    sharp = ~(abs(rise).max(axis=0, initial=0) < 1e-7)
+    sharp = ~((rise < 1e-7) & (rise > -1e-9)).all(axis=0)
     line, axis = line[sharp], axis[sharp]
     for _ in range(40):
         if not len(line):

@@ -11,6 +11,8 @@ from reldsl.numeric.descent import NEGLIGIBLE, Score, best_moves, descend, sharp
 # The samples a problem gets at most, and those that the first of a family gets whatever they cost.
 MOST_SAMPLES = 600
 _FEWEST_FOR_A_PILOT = 16
+# Where even more are affordable, a share of them goes to finding narrow peaks.
+_MOST_EXTRA_SAMPLES, _MOST_STOPS = 3000, 257
 
 
 def least_evaluations(dimensions: int) -> int:
@@ -23,19 +25,22 @@ def minimise(score: Score, family: Indices, dimensions: int, samples: int) -> Ar
 
     The first of a family, its pilot, is explored hardest, and the others also try what it found.
     """
-    samples = min(samples, MOST_SAMPLES, 24 * dimensions**2)
+    extra = min(samples // 25, _MOST_EXTRA_SAMPLES, 300 * dimensions**2)
+    stops = min(samples // (25 * dimensions), _MOST_STOPS)
+    samples = max(min(samples, MOST_SAMPLES, 24 * dimensions**2), extra)
     is_pilot = np.diff(family, prepend=family[0] - 1) != 0
     pilots, others = np.flatnonzero(is_pilot), np.flatnonzero(~is_pilot)
     points, scores = np.empty((len(family), dimensions)), np.empty(len(family))
-    starts = 1 if samples < 4 * dimensions else 2 if samples < 20 * dimensions else 3
+    starts = 1 if samples < 4 * dimensions else 2 if samples < 20 * dimensions else 3 + extra // 300
     design = _design(dimensions, max(2 * samples, _FEWEST_FOR_A_PILOT))
     minima, heights = _explore(score, pilots, np.empty((len(pilots), 0, dimensions)), design, starts + (dimensions < 9))
     points[pilots], scores[pilots] = _lowest(minima, heights)
-    _look_around(score, pilots, points, scores, thorough=True)
+    _look_around(score, pilots, points, scores, max(stops, 5 if dimensions < 30 else 2))
     if len(others):
         seeds = np.concatenate([points[pilots, None], minima], axis=1)[np.cumsum(is_pilot)[others] - 1]
         points[others], scores[others] = _lowest(*_explore(score, others, seeds, _design(dimensions, samples), starts))
-        _look_around(score, others, points, scores, thorough=starts > 1)
+        if starts > 1 or dimensions < 9:
+            _look_around(score, others, points, scores, max(stops, 5 if starts > 1 and dimensions < 30 else 2))
         _borrow_from_neighbours(score, family, points, scores)
     sharpen(score, np.arange(len(family)), points, scores)
     return points
@@ -85,12 +90,12 @@ def _lowest(points: Array, scores: Array) -> tuple[Array, Array]:
     return points[best], scores[best]
 
 
-def _look_around(score: Score, problems: Indices, points: Array, scores: Array, thorough: bool) -> None:
-    """Tries each coordinate elsewhere, to get out of a minimum that is only local."""
+def _look_around(score: Score, problems: Indices, points: Array, scores: Array, count: int) -> None:
+    """Tries each coordinate at `count` places, to get out of a minimum that is only local."""
     dimensions = points.shape[1]
-    if dimensions == 1 or not (thorough or dimensions < 9):
+    if dimensions == 1:
         return
-    stops = np.linspace(0, 1, 5 if thorough and dimensions < 30 else 2)
+    stops = np.linspace(0, 1, count)
     for _ in range(2 * dimensions):
         line, axis, stop = np.nonzero(points[problems, :, None] != stops)
         problems = best_moves(score, np.arange(len(points)), points, scores, problems[line], axis, stops[stop])
