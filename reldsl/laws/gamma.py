@@ -18,7 +18,12 @@ class Gamma(Law):
         shape, scale = parameters
         a, x = np.broadcast_arrays(shape, np.minimum(age / scale, LARGEST))
         log_f = log_power(np.log(x), a - 1) - x - gammaln(shape)
-        log_r, log_q = np.log(gammaincc(a, x)), np.log(gammainc(a, x))
+        # Both functions are dear, and only the smaller of R and Q is needed.
+        q, young = np.ones_like(x), x < a + 1
+        q[young] = gammainc(a[young], x[young])
+        r, old = 1 - q, q > 0.9
+        r[old] = gammaincc(a[old], x[old])
+        log_r, log_q = np.log(r), np.log(q)
         log_h = log_f - log_r
         late, early = log_r < _NEAR_UNDERFLOW, (log_q < _NEAR_UNDERFLOW) & (x > 0)
         if late.any():
