@@ -35,13 +35,14 @@ class Model:
         return self._program.query(measure).answer()
 
     def report(self, path: str | os.PathLike[str]) -> Results:
-        """Writes the HTML report, and returns what `run` does."""
+        """Writes the HTML report, and returns the results of each `compute` and `require`."""
         from reldsl.report.page import render_page
 
         output = Path(path)
         if self._path and self._path.exists() and os.path.exists(output) and output.samefile(self._path):  # noqa: PTH110
             raise error(f"the report would overwrite the model {output}", None, "give the report another name")
-        results = self.run()
+        # The report finds the standard measures itself, within a budget of work.
+        results = self._program.run(or_standard=False)
         page = render_page(self._program, results)
         try:
             write_atomically(output, page)

@@ -10,6 +10,7 @@ from reldsl.measures.requirements import Requirement, compile_requirement
 from reldsl.measures.results import Results
 from reldsl.model.build import build_model
 from reldsl.model.declarations import Declarations, defined_name
+from reldsl.model.duties import warn_of_unmet_modes
 from reldsl.model.graph import ModelGraph
 from reldsl.model.scope import Scope, declared_twice
 from reldsl.plan.planner import Planner
@@ -57,9 +58,9 @@ class Program:
                 standard[f"{system.name}.{query.measure}"] = Query(query.measure, system.span, query.study)
         return standard
 
-    def run(self) -> Results:
+    def run(self, or_standard: bool = True) -> Results:
         log, results, verdicts = Log(), {}, []
-        for name, query in self.queries().items():
+        for name, query in (self.queries() if or_standard else self.computes).items():
             with log:
                 results[name] = query.answer()
         for requirement in self.requirements:
@@ -76,13 +77,16 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     scope = build_model(declarations, source, overrides, log)
     planner = Planner(scope.graph)
     for system in scope.graph.systems:
-        with log:
-            planner.lower(system)
+        with log, refusals_at(system.span):
+            planner.check(system)
+            if not declarations.of(tree.Declaration, "compute", "require") and not scope.broken_duties:
+                planner.row(system)
     computes = _compile_computes(declarations, scope, planner)
     requirements = []
     for declaration in declarations.of(tree.Comparison, "require"):
         with log:
             requirements.append(compile_requirement(declaration, computes, scope, planner))
+    warn_of_unmet_modes(scope)
     log.raise_errors()
     checked = {name: query for name, query in computes.items() if query}
     lets = {defined_name(let).word: let.description for let in declarations.of(tree.Definition, "let")}

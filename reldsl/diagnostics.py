@@ -113,10 +113,15 @@ class ModelError(Exception):
 class Refusal(Exception):
     """A number cannot be had to the promised accuracy. Whoever knows the place in the text makes it a diagnostic."""
 
-    def __init__(self, reason: str, hint: str = "") -> None:
+    def __init__(self, reason: str, hint: str = "", related: Sequence[Label] = ()) -> None:
         super().__init__(reason)
+        self.related = related
         self.reason = reason
         self.hint = hint
+
+
+class NoMethod(Refusal):
+    """The question is a fair one, but no numerical method here answers it."""
 
 
 def error(title: str, span: Span | None, hint: str = "", related: Sequence[Label] = ()) -> ModelError:
@@ -180,6 +185,10 @@ def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
 def listing(words: Iterable[str], conjunction: str = "or") -> str:
     *most, last = (f"`{word}`" for word in words)
     return f"{', '.join(most)} {conjunction} {last}" if most else last
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def printable(text: str) -> str:

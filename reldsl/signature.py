@@ -54,11 +54,38 @@ class LifeLaw:
 
 
 @dataclass(frozen=True)
+class LifeLaws:
+    """A law or a list of them."""
+
+
+@dataclass(frozen=True)
+class RepairTime:
+    """A mean time, a law, `restore(…)` or `none`."""
+
+
+@dataclass(frozen=True)
+class Controls:
+    """A control or a list of them."""
+
+
+@dataclass(frozen=True)
+class Word:
+    """The name of a mode or a duty."""
+
+
+@dataclass(frozen=True)
+class Period:
+    """A range of times; a lone time stands for the range from 0 to it."""
+
+    instant: Number
+
+
+@dataclass(frozen=True)
 class Flank:
     """An exponent, or the word `smooth`."""
 
 
-Kind = Number | Count | Choice | Flag | Times | LifeLaw | Flank
+Kind = Number | Count | Choice | Flag | Times | Period | LifeLaw | LifeLaws | RepairTime | Controls | Word | Flank
 
 POSITIVE = Number(ends="()")
 NON_NEGATIVE = Number()

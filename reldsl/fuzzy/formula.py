@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import overload
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from reldsl.fuzzy.intervals import OPERATIONS, Interval
 from reldsl.fuzzy.number import FuzzyNumber
 
 
-@dataclass(eq=False, slots=True, repr=False)
+@dataclass(eq=False, slots=True, weakref_slot=True, repr=False)
 class Formula:
     operation: str
     operands: tuple["Scalar", ...]
@@ -42,11 +43,17 @@ def bounds(value: Scalar) -> Interval:
     return value.bounds if isinstance(value, Formula) else (value, value)
 
 
+# Formulas are compared by identity, so equal arithmetic must give the same one.
+_KNOWN: "WeakValueDictionary[tuple[str, tuple[Scalar, ...]], Formula]" = WeakValueDictionary()
+
+
 def apply(operation: str, *operands: Scalar) -> Scalar:
     formulas = [operand for operand in operands if isinstance(operand, Formula)]
     if not formulas:
         with np.errstate(all="ignore"):
             return float(OPERATIONS[operation].compute(*operands))
+    if known := _KNOWN.get((operation, operands)):
+        return known
     enclosure, partials = OPERATIONS[operation].enclose(*map(bounds, operands))
     slopes: dict[Unknown, Interval] = {}
     for operand, partial in zip(operands, partials, strict=True):
@@ -54,10 +61,14 @@ def apply(operation: str, *operands: Scalar) -> Scalar:
             for unknown, slope in operand.slopes.items():
                 slopes[unknown] = intervals.plus(slopes.get(unknown, intervals.ZERO), intervals.times(partial, slope))
     tight = all(one.tight for one in formulas) and len(slopes) == sum(len(one.slopes) for one in formulas)
-    return Formula(operation, operands, enclosure, slopes, 1 + max(one.depth for one in formulas), tight)
+    depth = 1 + max(one.depth for one in formulas)
+    formula = _KNOWN[operation, operands] = Formula(operation, operands, enclosure, slopes, depth, tight)
+    return formula
 
 
 def product(first: Scalar, second: Scalar) -> Scalar:
+    if first == 0 or second == 0:
+        return 0.0
     return first if second == 1 else second if first == 1 else apply("*", first, second)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from enum import Enum
 from typing import NamedTuple
 
+import numpy as np
+
 from reldsl.fuzzy.formula import Scalar
 from reldsl.logspace import Array, Survival
 from reldsl.signature import Arguments, Signature
@@ -37,6 +39,24 @@ class Law(ABC):
     def turning_age(self, parameters: Array) -> Array:
         """The age at which an effect that holds only early reverses. It must not depend on that parameter."""
         raise NotImplementedError
+
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        """The age at which −log R has this logarithm."""
+        raise NotImplementedError
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        """Parameters with the time scale taken out, and the speed of ageing that puts it back."""
+        return parameters, 1.0
+
+    def polished(self, age: Array, log_cumulative: Array, parameters: Array) -> Array:
+        """Newton's steps in log age, for an `age_at` that is rough at either end."""
+        for _ in range(3):
+            log_r, _, log_h = self.survival(age, parameters, hazard=True)
+            log_found = np.log(-log_r)
+            age = age * np.exp(
+                np.nan_to_num((log_cumulative - log_found) * np.exp(log_found - log_h) / age, posinf=0, neginf=0)
+            )
+        return age
 
     def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
         """The hazard, if it is the same at every age."""

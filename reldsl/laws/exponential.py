@@ -17,6 +17,13 @@ class Exponential(Law):
         log_cumulative = np.log(np.where(rate > 0, rate * age, 0.0))
         return from_cumulative_hazard(log_cumulative, np.log(rate) if hazard else None)
 
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        age: Array = np.exp(log_cumulative) / parameters[0]
+        return age
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        return (1.0,), parameters[0]
+
     def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar:
         return parameters[0]
 

@@ -33,6 +33,19 @@ class Gamma(Law):
             log_q[early] = log_f[early] + np.log(x[early] / a[early] * hyp1f1(1, a[early] + 1, x[early]))
         return balanced(log_r, log_q, log_h - np.log(scale) if hazard else None)
 
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        from scipy.special import gammainccinv, gammaincinv
+
+        shape, scale = parameters
+        cumulative = np.exp(log_cumulative)
+        late = gammainccinv(shape, np.exp(-np.minimum(cumulative, 600))) + np.maximum(cumulative - 600, 0)
+        age: Array = scale * np.where(cumulative < 0.7, gammaincinv(shape, -np.expm1(-cumulative)), late)
+        return self.polished(age, log_cumulative, parameters) if (cumulative > 600).any() else age
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        shape, scale = parameters
+        return (shape, 1.0), apply("/", 1.0, scale)
+
     def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
         shape, scale = parameters
         return apply("/", 1.0, scale) if shape == 1 else None

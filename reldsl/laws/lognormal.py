@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 
-from reldsl.fuzzy.formula import product
+from reldsl.fuzzy.formula import Scalar, apply, product
 from reldsl.laws.base import Effect, Law, LawEntry, Life
-from reldsl.laws.normal import standard_normal
+from reldsl.laws.normal import standard_normal, standard_normal_at
 from reldsl.logspace import Array, Survival
 from reldsl.signature import POSITIVE, POSITIVE_DURATION, Arguments, Parameter, Signature
 
@@ -24,6 +24,15 @@ class Lognormal(Law):
     def turning_age(self, parameters: Array) -> Array:
         median: Array = parameters[0]
         return median
+
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        median, sigma = parameters
+        age: Array = median * np.exp(sigma * standard_normal_at(log_cumulative))
+        return age
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        median, sigma = parameters
+        return (1.0, sigma), apply("/", 1.0, median)
 
 
 LOGNORMAL = Lognormal()

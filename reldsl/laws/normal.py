@@ -3,7 +3,7 @@ import math
 import numpy as np
 
 from reldsl.laws.base import Effect, Law, LawEntry, Life
-from reldsl.logspace import LARGEST, Array, Survival, balanced, log_complement
+from reldsl.logspace import LARGEST, Array, Survival, balanced, from_cumulative_hazard, log_complement
 from reldsl.signature import DURATION, POSITIVE_DURATION, Flag, Parameter, Signature
 
 _LOG_SQRT_2PI = math.log(2 * math.pi) / 2
@@ -18,6 +18,14 @@ def standard_normal(z: Array, hazard: bool) -> Survival:
     # Past the mean, the density and R share a factor that underflows; erfcx leaves it out.
     late = math.log(2 / math.pi) / 2 - np.log(erfcx(z / math.sqrt(2)))
     return Survival(log_r, log_q, np.where(z > 0, late, -z * z / 2 - _LOG_SQRT_2PI - log_r))
+
+
+def standard_normal_at(log_cumulative: Array) -> Array:
+    """The z at which −log R has this logarithm."""
+    from scipy.special import ndtri_exp
+
+    log_r, log_q, _ = from_cumulative_hazard(log_cumulative, None)
+    return np.where(log_q < log_r, ndtri_exp(log_q), -ndtri_exp(log_r))
 
 
 class Normal(Law):
@@ -36,6 +44,11 @@ class Normal(Law):
     def turning_age(self, parameters: Array) -> Array:
         mean: Array = parameters[0]
         return mean
+
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        mean, sd = parameters
+        age: Array = mean + sd * standard_normal_at(log_cumulative)
+        return age
 
 
 class TruncatedNormal(Normal):
@@ -56,6 +69,14 @@ class TruncatedNormal(Normal):
         by_density = np.log(width * bend) - start * start / 2 - _LOG_SQRT_2PI
         log_failed = np.where(width * (1 - start) < 0.1, by_density, by_difference)
         return balanced(whole.log_r - at_start.log_r, log_failed - at_start.log_r, whole.log_h)
+
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        mean, sd = parameters
+        at_start = standard_normal(-mean / sd, hazard=True)
+        log_before = np.where(at_start.log_q < -40, at_start.log_q, np.log(-at_start.log_r))
+        whole = super().age_at(np.logaddexp(log_cumulative, log_before), parameters)
+        young = sd * np.exp(log_cumulative - at_start.log_hazard)
+        return self.polished(np.where(log_cumulative < log_before - 7, young, whole), log_cumulative, parameters)
 
 
 NORMAL = Normal()

@@ -22,6 +22,15 @@ class Weibull(Law):
         scale: Array = parameters[1]
         return scale
 
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        shape, scale = parameters
+        age: Array = scale * np.exp(log_cumulative / shape)
+        return age
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        shape, scale = parameters
+        return (shape, 1.0), apply("/", 1.0, scale)
+
     def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
         shape, scale = parameters
         return apply("/", 1.0, scale) if shape == 1 else None
@@ -45,6 +54,15 @@ class PowerLaw(Law):
 
     def turning_age(self, parameters: Array) -> Array:
         return np.ones(parameters.shape[1:])
+
+    def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
+        shape, lambda0 = parameters
+        age: Array = np.exp((log_cumulative - np.log(lambda0)) / shape)
+        return age
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        shape, lambda0 = parameters
+        return (shape, 1.0), apply("^", lambda0, apply("/", 1.0, shape))
 
     def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
         shape, lambda0 = parameters

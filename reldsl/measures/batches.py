@@ -22,7 +22,7 @@ class Outcome(NamedTuple):
 
 def work(question: Question, term: Term, points: int = 1) -> float:
     """For one parameter vector, in evaluations of a law; a machine does some ten million of them a second."""
-    return term.plan.setup_cost + term.plan.cost * question.runs * points
+    return term.plan.setup_cost + term.plan.cost * question.runs(term.plan) * points
 
 
 def run_term(question: Question, term: Term, early: Array, late: Array | None, points: Array) -> Outcome:
@@ -41,7 +41,7 @@ def run_term(question: Question, term: Term, early: Array, late: Array | None, p
 
 
 def _portions(question: Question, term: Term, vectors: Array, points: int) -> list[Indices]:
-    most = max(1, min(2**22 // len(term.plan.tape), 2**19 // (question.runs * points)))
+    most = max(1, min(2**23 // term.plan.memory, 2**19 // (question.runs(term.plan) * points)))
     if term.plan.setup_cost < _DEAR_SETUP or len(vectors) == 1:
         return [np.arange(first, min(first + most, len(vectors))) for first in range(0, len(vectors), most)]
     # Equal vectors share their tables if they are in one portion.

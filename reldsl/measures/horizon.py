@@ -11,6 +11,7 @@ from reldsl.model.graph import Member
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.summaries import life_at_level
 from reldsl.plan.planner import Planner
+from reldsl.plan.setting import Setting
 from reldsl.plan.terms import Term
 
 _YEAR = 8760.0
@@ -41,8 +42,8 @@ class Horizon(NamedTuple):
         return np.union1d(np.linspace(0, self.end, count // 2 + 1), steep)
 
 
-def find_horizon(planner: Planner, target: Member) -> Horizon:
-    (term,) = planner.terms(target, Reliability(0.0).dependence)
+def find_horizon(planner: Planner, target: Member, setting: Setting | None = None) -> Horizon:
+    (term,) = planner.terms((planner.row(target, setting),), Reliability(0.0).dependence)
     low, kernel_low, kernel_high, high = term.numbers[:, :4].T
     likeliest = (kernel_low + kernel_high) / 2
     healthiest = np.where(term.turns | (term.helps == 0), likeliest, np.where(term.helps > 0, high, low))

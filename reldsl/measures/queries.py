@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 
 from reldsl.diagnostics import Log, Refusal, Span, error, listing
 from reldsl.fuzzy.defuzzify import DEFUZZIFIERS
-from reldsl.measures import lifetime
+from reldsl.measures import availability, life_measures, maintenance, states
+from reldsl.measures.regime import read_setting
+from reldsl.measures.request import Inquiry, Request
 from reldsl.measures.results import Result
-from reldsl.measures.study import Options, Study
+from reldsl.measures.study import Options
 from reldsl.model.blocks import single
 from reldsl.model.expressions import bind
 from reldsl.model.scope import Scope, unknown_word
@@ -29,7 +31,8 @@ MEASURES = {
     measure.signature.name: measure._replace(
         signature=replace(measure.signature, parameters=measure.signature.parameters + OPTIONS)
     )
-    for measure in lifetime.MEASURES
+    for family in (life_measures, availability, maintenance, states)
+    for measure in family.MEASURES
 }
 
 
@@ -39,7 +42,7 @@ class Query:
 
     measure: str
     span: Span
-    study: Study
+    study: Inquiry
     description: str = ""
 
     def answer(self) -> Result:
@@ -52,7 +55,7 @@ def refusals_at(span: Span) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        raise error(f"this cannot be computed: {refusal.reason}", span, refusal.hint) from None
+        raise error(f"this cannot be computed: {refusal.reason}", span, refusal.hint, refusal.related) from None
 
 
 def compile_query(node: tree.Node, scope: Scope, planner: Planner, description: str = "") -> Query:
@@ -62,7 +65,7 @@ def compile_query(node: tree.Node, scope: Scope, planner: Planner, description: 
     if word not in MEASURES:
         otherwise = f"the measures are {listing(MEASURES, 'and')}"
         raise unknown_word(node.function, "measure", MEASURES, f"unknown measure `{word}`", otherwise)
-    signature, ask = MEASURES[word]
+    signature, compile_measure = MEASURES[word]
     faults = Log()
     with faults:
         if not node.positional:
@@ -74,12 +77,13 @@ def compile_query(node: tree.Node, scope: Scope, planner: Planner, description: 
             hint = f"pass the rest by name, as in `{name} = …`; join several members with `series(…)` or `parallel(…)`"
             raise error(f"`{word}` takes one target", extra.span, hint)
         arguments = bind(signature, node.named, node.span, scope)
-        question = ask(arguments)
+        setting = read_setting(arguments, planner.usual, scope)
         if arguments["bounds"] == "envelope" and word != "mttf":
             raise error("`bounds = envelope` is only for `mttf`", arguments.spans["bounds"], "remove it")
-        if arguments["levels"] * len(question.points) > MAX_LEVELS_TIMES_POINTS:
-            raise error(f"levels × points may be at most {MAX_LEVELS_TIMES_POINTS:,}", node.span, "ask for fewer")
     faults.raise_errors()
-    options = Options(arguments["levels"], arguments["defuzzify"], arguments["bounds"])
+    options = Options(arguments["levels"], arguments["defuzzify"], arguments["bounds"], setting=setting)
     with refusals_at(node.span):
-        return Query(word, node.span, Study(question, target, planner, options, node.span.text), description)
+        inquiry = compile_measure(Request(arguments, target, planner, options, node.span.text))
+    if any(options.levels * len(study.question.points) > MAX_LEVELS_TIMES_POINTS for study in inquiry.studies):
+        raise error(f"levels × points may be at most {MAX_LEVELS_TIMES_POINTS:,}", node.span, "ask for fewer")
+    return Query(word, node.span, inquiry, description)

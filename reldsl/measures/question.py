@@ -1,19 +1,16 @@
 """What a measure tells the fuzzy layer about itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from reldsl.logspace import Array
 from reldsl.model.graph import Member
-from reldsl.numeric.plan import Lifetime
+from reldsl.numeric.plan import Lifetime, Plan
 from reldsl.numeric.summaries import Estimate
+from reldsl.plan.draft import Dependence, Row
 from reldsl.plan.planner import Planner
-from reldsl.plan.terms import Term
-from reldsl.plan.trends import Dependence
-from reldsl.signature import Arguments, Signature
+from reldsl.plan.setting import Setting
 from reldsl.units import PLAIN, Dimension
 
 
@@ -22,20 +19,27 @@ class Question(ABC):
 
     dimension: Dimension = PLAIN
     dependence: Dependence
-    is_sum_over_series = False
     # Whether a term, and the finished answer, rise when a parameter helps.
     term_rises = True
     answer_rises = True
-    # How it is computed beyond running the plan, why so, and about how many times that runs the plan for one point.
-    method = ""
-    why = ""
-    runs = 1
     # The points that it is asked at, and whether they were written as a list or a range.
     points: Array = np.zeros(1)
     is_curve = False
 
-    def compile(self, planner: Planner, target: Member) -> list[Term]:
-        return planner.terms(target, self.dependence, self.is_sum_over_series)
+    def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
+        """The rows that `evaluate` reads."""
+        return (planner.row(target, setting),)
+
+    def is_sum_over_series(self, plan: Plan) -> bool:
+        return False
+
+    def method(self, plan: Plan) -> tuple[str, str]:
+        """How it is computed beyond running the plan, and why so."""
+        return "", ""
+
+    def runs(self, plan: Plan) -> int:
+        """About how many moments the plan is run at for one point."""
+        return 1
 
     @abstractmethod
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
@@ -48,7 +52,7 @@ class Question(ABC):
         """The time at which R decides the answer, if it depends on R at one time."""
         return points
 
-    def check_supports(self, target: Member) -> None:  # noqa: B027
+    def check_supports(self, target: Member, setting: Setting) -> None:  # noqa: B027
         """Raises a Refusal if a search over the fuzzy parameters could not be trusted."""
 
     def explain(self, least: float, greatest: float) -> list[str]:
@@ -56,6 +60,16 @@ class Question(ABC):
         return []
 
 
-class Measure(NamedTuple):
-    signature: Signature
-    ask: Callable[[Arguments], Question]
+class Cells(Question):
+    """Several figures from one run of a plan. Its points are their numbers."""
+
+    is_curve = True
+    dependence = Dependence.NOTHING
+
+    @abstractmethod
+    def all_cells(self, lifetime: Lifetime) -> Estimate:
+        """Cells × parameter vectors."""
+
+    def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
+        chosen = points.astype(np.intp), lifetime.vectors[:, None]
+        return Estimate(*(array[chosen] for array in self.all_cells(lifetime)))

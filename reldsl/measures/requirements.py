@@ -10,7 +10,7 @@ from reldsl.fuzzy.formula import complement
 from reldsl.logspace import EPSILON, Array, Indices
 from reldsl.measures.queries import MEASURES, Query, compile_query, refusals_at
 from reldsl.measures.results import Verdict
-from reldsl.measures.study import nested
+from reldsl.measures.study import Study, nested
 from reldsl.model.expressions import argument
 from reldsl.model.scope import Scope
 from reldsl.numeric.roots import find_roots
@@ -30,6 +30,7 @@ class Requirement:
     text: str
     description: str
     query: Query
+    study: Study
     operator: str
     limit: float
     necessity: float
@@ -54,7 +55,7 @@ class Requirement:
 
     def _margin(self, alpha: float, worst: bool, doubt: int = 1) -> float:
         """By how much the cut's worst or best end meets the limit, at the point where it does so least."""
-        study = self.query.study
+        study = self.study
         study.cuts(np.array([alpha]))
         known = study.known_cuts
         level, sign = np.searchsorted(known.alphas, alpha), 1 if self.operator[0] == ">" else -1
@@ -75,7 +76,7 @@ class Requirement:
             return 0.0
         if rising(1.0) < 0:
             return 1.0
-        alphas = self.query.study.levels
+        alphas = self.study.levels
         values = np.array([rising(alpha) for alpha in alphas])
         bracket = (values >= 0).argmax() - np.array([[1], [0]])
 
@@ -105,7 +106,11 @@ def compile_requirement(
     faults, necessity = Log(), 1.0
     with faults:
         query = _measured(measured, computes, scope, planner)
-        dimension = query.study.question.dimension
+        if not isinstance(query.study, Study):
+            hint = "require a measure that gives one number, such as `availability`"
+            raise error(f"`{query.measure}` gives several figures, which one limit cannot judge", measured.span, hint)
+        study = query.study
+        dimension = study.question.dimension
         kind = Number(dimension, high=1.0 if dimension == PLAIN else np.inf, ends="[]", may_be_fuzzy=False)
         value = argument(Parameter(query.measure, kind, "the limit"), limit, scope)
     with faults:
@@ -113,7 +118,7 @@ def compile_requirement(
             necessity = argument(_NECESSITY, declaration.necessity, scope)
     faults.raise_errors()
     text = declaration.left.span.through(declaration.span).text
-    return Requirement(declaration.span, text, declaration.description, query, operator, value, necessity)
+    return Requirement(declaration.span, text, declaration.description, query, study, operator, value, necessity)
 
 
 def _measured(node: tree.Node, computes: Mapping[str, Query | None], scope: Scope, planner: Planner) -> Query:

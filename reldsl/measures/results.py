@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +26,9 @@ class Result:
 
     `value` is a float, or on a curve an array beside `at`; for a fuzzy result it is the defuzzified value.
     `error` estimates the absolute numerical error. A crisp result has no `cuts`, and its `bounds` is None.
+
+    A record has `fields` and a table has `rows` instead of a `value`, with the unit of each figure in `units`.
+    A fuzzy figure among them is a Result of its own.
     """
 
     text: str
@@ -37,9 +40,20 @@ class Result:
     bounds: str | None = None
     cuts: tuple[Cut, ...] = ()
     notes: tuple[str, ...] = ()
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    rows: tuple[Mapping[str, Any], ...] | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"text": self.text}
+        if self.fields or self.rows is not None:
+            entry |= _plain(self.fields) | ({} if self.rows is None else {"rows": _plain(self.rows)})
+            entry |= {"units": dict(self.units), "method": self.method, "error": _plain(self.error)}
+            return (
+                entry
+                | ({"bounds": self.bounds} if self.bounds else {})
+                | ({"notes": list(self.notes)} if self.notes else {})
+            )
         if self.at is not None:
             entry["at"] = _plain(self.at)
         entry |= {"value": _plain(self.value), "unit": self.unit, "method": self.method, "error": _plain(self.error)}
@@ -98,8 +112,14 @@ class Results(Mapping[str, Result]):
         }
 
 
-def _plain(value: float | Array) -> Any:
-    if isinstance(value, np.ndarray):
-        return [_plain(one) for one in value.tolist()]
-    assert not math.isnan(value)
-    return float(value) if math.isfinite(value) else str(value)
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        assert not math.isnan(value)
+        return float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, Result):
+        return {name: entry for name, entry in value.to_dict().items() if name in ("at", "value", "bounds", "cuts")}
+    if isinstance(value, Mapping):
+        return {name: _plain(entry) for name, entry in value.items()}
+    if isinstance(value, np.ndarray | list | tuple):
+        return [_plain(one) for one in (value.tolist() if isinstance(value, np.ndarray) else value)]
+    return value

@@ -1,5 +1,6 @@
 """A question put to a target: compiled once, then answered at any levels of membership."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from reldsl.measures.results import Cut, Result
 from reldsl.model.graph import Member
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.planner import Planner
+from reldsl.plan.setting import Setting
 
 # Defuzzification starts from these levels whatever `levels` says, so that its accuracy is not the user's business.
 _BASE_LEVELS = np.arange(11) / 10
@@ -31,6 +33,8 @@ class Options:
     defuzzify: str = "centroid"
     bounds: str = "exact"
     most_search_work: float = MOST_SEARCH_WORK
+    # The model's usual one if None.
+    setting: Setting | None = None
 
 
 class Ends(NamedTuple):
@@ -42,16 +46,28 @@ class Ends(NamedTuple):
 
 
 class Study:
-    def __init__(self, question: Question, target: Member, planner: Planner, options: Options, text: str = "") -> None:
-        self.question, self.target, self.options, self.text = question, target, options, text
-        self.whole = planner.terms(target, question.dependence)[0] if options.bounds == "vertex" else None
+    def __init__(
+        self,
+        question: Question,
+        target: Member,
+        planner: Planner,
+        options: Options,
+        text: str = "",
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.question, self.target, self.options, self.text, self._notes = question, target, options, text, notes
+        self.setting = options.setting or planner.usual
         asked = Reliability(0.0) if options.bounds == "envelope" else question
-        self.terms = [self.whole] if self.whole else asked.compile(planner, target)
-        self.is_fuzzy = any(term.plan.unknowns for term in self.terms)
+        outputs = asked.outputs(planner, target, self.setting)
+        self.plan = planner.layout(*outputs).plan
+        is_split = options.bounds != "vertex" and asked.is_sum_over_series(self.plan)
+        self.terms = planner.terms(outputs, asked.dependence, is_split)
+        self.whole = self.terms[0] if options.bounds == "vertex" else None
+        self.is_fuzzy = bool(self.plan.unknowns)
         if self.is_fuzzy and self.whole:
             published.check_vertex(question, self.whole, len(np.union1d(self.levels, _BASE_LEVELS)))
         elif self.is_fuzzy:
-            question.check_supports(target)
+            question.check_supports(target, self.setting)
         self._searched = False
         self._known = Ends(np.empty(0), *np.empty((2, 2, 0, len(question.points))))
 
@@ -61,10 +77,12 @@ class Study:
 
     @property
     def method(self) -> str:
-        of_plan = max((term.plan for term in self.terms), key=lambda plan: plan.tolerance).method
-        if not self.question.method or of_plan == "closed form":
-            return self.question.method or of_plan
-        return f"{of_plan}, {self.question.method}"
+        of_plan, own = self.plan.method, self.question.method(self.plan)[0]
+        return own or of_plan if not own or of_plan in ("closed form", own) else f"{of_plan}, {own}"
+
+    @property
+    def studies(self) -> Sequence["Study"]:
+        return [self]
 
     @property
     def bounds(self) -> str:
@@ -135,7 +153,7 @@ class Study:
             at=self.question.points.copy() if self.question.is_curve else None,
             bounds=self.bounds if self.is_fuzzy else None,
             cuts=tuple(Cut(*cut) for cut in cuts) if self.is_fuzzy else (),
-            notes=tuple(notes),
+            notes=(*self._notes, *notes),
         )
 
 

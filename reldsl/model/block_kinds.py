@@ -15,14 +15,15 @@ class BlockKind(NamedTuple):
 
 
 _K = Count(1, 10**12)
+_CREWS = Parameter("crews", _K, "how many of its elements can be in repair at once; no limit if left out", None)
 
-_SERIES = BlockKind(Signature("series", "Works while all members work.", ()), lambda n: n)
-_PARALLEL = BlockKind(Signature("parallel", "Works while one member works; all are loaded.", ()), lambda n: 1)
+_SERIES = BlockKind(Signature("series", "Works while all members work.", (_CREWS,)), lambda n: n)
+_PARALLEL = BlockKind(Signature("parallel", "Works while one member works; all are loaded.", (_CREWS,)), lambda n: 1)
 _VOTE = BlockKind(
     Signature(
         "vote",
         "Works while at least k members work.",
-        (Parameter("k", _K, "how many must work; the majority if left out", None),),
+        (Parameter("k", _K, "how many must work; the majority if left out", None), _CREWS),
     ),
     lambda n: n // 2 + 1,
 )
@@ -34,6 +35,7 @@ _STANDBY = BlockKind(
             Parameter("switch", PROBABILITY, "the probability that a switch-over to a live spare succeeds", 1.0),
             Parameter("dormancy", PROBABILITY, "how fast a waiting spare ages, against a running one", 0.0),
             Parameter("k", _K, "how many run at once; 1 if left out", None),
+            _CREWS,
         ),
     ),
     lambda n: 1,

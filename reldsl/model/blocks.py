@@ -4,7 +4,7 @@ from reldsl.diagnostics import Log, error, listing
 from reldsl.laws import LAWS
 from reldsl.model.block_kinds import BLOCKS, MAX_ARRAY
 from reldsl.model.expressions import argument, bind
-from reldsl.model.graph import Block, Element, Member
+from reldsl.model.graph import Block, Leaf, Member
 from reldsl.model.scope import Scope, unknown_word
 from reldsl.signature import Arguments, Count, Parameter
 from reldsl.syntax import tree
@@ -51,13 +51,13 @@ def _named(name: tree.Name, scope: Scope) -> Member:
     if name.word in scope.values:
         hint = "an element has a law: `element name { life = … }`"
         raise error(f"`{name.word}` is a value, not an element or a block", name.span, hint, scope.provenance(name))
-    candidates = scope.names("element", "block", "system") if name.word not in scope.declared else []
+    candidates = scope.names("element", "markov", "block", "system") if name.word not in scope.declared else []
     raise scope.missing(name, candidates, f"declare it: `element {name.word} {{ life = … }}`")
 
 
 def _indexed(node: tree.Index, scope: Scope) -> Member:
     array, word = _named(node.name, scope).part, node.name.word
-    if not (isinstance(array, Element) and array.is_array):
+    if not (isinstance(array, Leaf) and array.is_array):
         raise error(f"`{word}` is not an array", node.span, f"drop the index, or declare `element {word}[n]`")
     index = argument(_INDEX, node.index, scope)
     assert isinstance(index, int)

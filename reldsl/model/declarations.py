@@ -18,6 +18,9 @@ FORMS = {
     "model": Form(tree.Bare, 'model "Pump station"'),
     "let": Form(tree.Definition, "let name = 5000 h"),
     "element": Form(tree.Record, "element pump { life = exponential(mttf = 5000 h) }"),
+    "markov": Form(tree.Record, "markov pair { up = [good], start = good, good -> bad = 5 fpmh }"),
+    "control": Form(tree.Record, "control proof { kind = test, every = 1 y }"),
+    "duty": Form(tree.Record, "duty shift { on = 8 h, off = 16 h }"),
     "block": Form(tree.Definition, "block name = series(a, b)"),
     "system": Form(tree.Definition, "system name = series(a, b)"),
     "compute": Form(tree.Definition, "compute name = mttf(station)"),
@@ -45,9 +48,11 @@ class Declarations:
         return sorted(found, key=lambda one: one.span.start)
 
 
-def defined_name(definition: tree.Definition) -> tree.Name:
-    assert isinstance(definition.name, tree.Name)
-    return definition.name
+def defined_name(declaration: tree.Declaration) -> tree.Name:
+    """Of a declaration whose form has exactly one."""
+    (name,) = _name_nodes(declaration)
+    assert isinstance(name, tree.Name)
+    return name
 
 
 def _check_form(declaration: tree.Declaration) -> None:
@@ -61,7 +66,13 @@ def _check_form(declaration: tree.Declaration) -> None:
         raise error(f"this is not the form of `{keyword.word}`", declaration.span, hint)
     if isinstance(declaration, tree.Bare) and not isinstance(declaration.value, tree.String):
         raise error(f"`{keyword.word}` takes a string in double quotes", declaration.value.span, hint)
-    allowed = (tree.Name, tree.Index) if isinstance(declaration, tree.Record) else (tree.Name,)
+    allowed = (tree.Name, tree.Index) if keyword.word in ("element", "markov") else (tree.Name,)
+    if isinstance(declaration, tree.Record):
+        if tree.Index not in allowed and len(declaration.names) > 1:
+            raise error(f"a `{keyword.word}` has one name", declaration.names[1].span, hint)
+        for entry in declaration.entries:
+            if isinstance(entry, tree.Transition) and keyword.word != "markov":
+                raise error("a transition belongs in a `markov`", entry.span, hint)
     for name in _name_nodes(declaration):
         if not isinstance(name, allowed):
             raise error(f"a name is needed after `{keyword.word}`: letters, digits and `_`", name.span, hint)

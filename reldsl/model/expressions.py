@@ -2,7 +2,8 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from reldsl.diagnostics import Log, ModelError, Span, already_reported, did_you_mean, error, listing
@@ -10,6 +11,8 @@ from reldsl.fuzzy.formula import apply
 from reldsl.laws import LAWS
 from reldsl.model import arithmetic, fuzzy_literals, kinds
 from reldsl.model.block_kinds import BLOCKS
+from reldsl.model.helpers import HELPERS
+from reldsl.model.modes import Modal, Unnamed, in_mode, lift
 from reldsl.model.scope import Scope, declared_twice, unknown_word
 from reldsl.model.values import Extent, Items, Quantity, Value, noun
 from reldsl.signature import REQUIRED, Arguments, Parameter, Signature
@@ -38,12 +41,15 @@ def _evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Binary():
             return _chain(node, scope)
         case tree.Negation():
-            operand = quantity(node.operand, scope)
-            return operand._replace(amount=apply("-", 0.0, operand.amount))
+            return _lifted(_negate, quantity(node.operand, scope))
+        case tree.ByMode():
+            return _by_mode(node, scope)
         case tree.String():
             return node.value
         case tree.List():
-            return Items(tuple(zip(_evaluate_all(node.items, scope), node.items, strict=True)))
+            return _lifted(
+                lambda *items: Items(tuple(zip(items, node.items, strict=True))), *_evaluate_all(node.items, scope)
+            )
         case tree.Range():
             start, end = _evaluate_all([node.start, node.end], scope)
             return Extent((start, node.start), (end, node.end))
@@ -52,8 +58,38 @@ def _evaluate(node: tree.Node, scope: Scope) -> Value:
     raise error("only an array of elements takes an index", node.span, "give the value a `let` of its own")
 
 
-def quantity(node: tree.Node, scope: Scope) -> Quantity:
-    return kinds.quantity(evaluate(node, scope), node, scope)
+def quantity(node: tree.Node, scope: Scope) -> Quantity | Modal:
+    return _as_quantity(evaluate(node, scope), node, scope)
+
+
+def _as_quantity(value: Value, node: tree.Node, scope: Scope) -> Quantity | Modal:
+    found: Quantity | Modal = lift(lambda case: kinds.quantity(case, node, scope), value)
+    return found
+
+
+def _lifted(function: Callable[..., Value], *values: object) -> Value:
+    found: Value = lift(function, *values)
+    return found
+
+
+def _negate(operand: Quantity) -> Quantity:
+    return operand._replace(amount=apply("-", 0.0, operand.amount))
+
+
+def _by_mode(node: tree.ByMode, scope: Scope) -> Modal:
+    names: dict[str, tree.Name] = {}
+    for case in node.cases:
+        if names.setdefault(case.name.word, case.name) is not case.name:
+            raise declared_twice(case.name, names[case.name.word].span, "give each mode one value")
+    values = dict(zip(names, _evaluate_all([case.value for case in node.cases], scope), strict=True))
+    otherwise = values.pop("else") if "else" in values else Unnamed(node.span, tuple(values))
+    if not values:
+        raise error("this `by mode` names no mode", node.span, "write it like this: by mode { on = 1, else = 0.1 }")
+    for mode in values:
+        scope.modes_named.setdefault(mode, names[mode].span)
+    inherited = otherwise.cases if isinstance(otherwise, Modal) else {}
+    cases = inherited | {mode: in_mode(value, mode) for mode, value in values.items()}
+    return Modal(cases, in_mode(otherwise, None), node.span)
 
 
 def bind(signature: Signature, attributes: Sequence[tree.Attribute], whole: Span, scope: Scope) -> Arguments:
@@ -137,14 +173,16 @@ def _lookup(name: tree.Name, scope: Scope) -> Value:
     if word in scope.values:
         return scope.values[word]
     declared = scope.declared.get(word)
-    if declared and declared.keyword == "let":
+    if declared and declared.keyword in ("let", "control"):
         raise already_reported()
     if word in _CONSTANTS:
         return _CONSTANTS[word]
     if declared:
         hint = "name a value with `let`, and a structure with `block`"
         raise error(
-            f"`{word}` is {'an element' if declared.keyword == 'element' else 'a block'}, not a value", name.span, hint
+            f"`{word}` is {'an element' if declared.keyword in ('element', 'markov') else 'a block'}, not a value",
+            name.span,
+            hint,
         )
     if word in UNITS:
         raise error(f"the unit `{word}` has no number", name.span, f"write `1 {word}`")
@@ -155,7 +193,7 @@ def _lookup(name: tree.Name, scope: Scope) -> Value:
     raise scope.missing(name, [*scope.names("let"), *_CONSTANTS], f"declare it: `let {word} = …`")
 
 
-def _chain(node: tree.Binary, scope: Scope) -> Quantity:
+def _chain(node: tree.Binary, scope: Scope) -> Value:
     """A sum of a thousand terms is a thousand nodes deep on its left, so that side is a loop."""
     links = [node]
     while isinstance(links[-1].left, tree.Binary):
@@ -167,13 +205,29 @@ def _chain(node: tree.Binary, scope: Scope) -> Quantity:
             is_unit = operator in ("*", "/") and isinstance(operand, tree.Name)
             operands.append((is_unit and _bare_unit(operand)) or quantity(operand, scope))
     faults.raise_errors()
-    result = operands[0]
+    result: Value = operands[0]
     for link, right in zip(links, operands[1:], strict=True):
         if link.operator == "±":
-            result = fuzzy_literals.from_spread(link, result, right, scope.log)
+            result = _spread(link, result, _one_for_all_modes(right, link.right), scope)
         else:
-            result = arithmetic.combine(link.operator, result, right, link.span)
+            result = _lifted(partial(arithmetic.combine, link.operator, span=link.span), result, right)
     return result
+
+
+def _spread(node: tree.Binary, middle: Value, spread: Quantity, scope: Scope) -> Value:
+    if isinstance(middle, Quantity):
+        return fuzzy_literals.from_spread(node, middle, spread, scope.log)
+    # One literal is one unknown, in every mode.
+    neutral = Quantity(1.0) if spread.percent else Quantity(0.0, spread.dimension)
+    deviation = fuzzy_literals.from_spread(node, neutral, spread, scope.log)
+    return _lifted(partial(arithmetic.combine, "*" if spread.percent else "+", span=node.span), middle, deviation)
+
+
+def _one_for_all_modes(value: Quantity | Modal, node: tree.Node) -> Quantity:
+    if isinstance(value, Modal):
+        hint = "put `by mode` outside: by mode { on = fuzzy(…), off = fuzzy(…) }"
+        raise error("a part of a fuzzy number cannot differ by mode", node.span, hint)
+    return value
 
 
 def _bare_unit(name: tree.Node) -> Quantity | None:
@@ -184,32 +238,38 @@ def _bare_unit(name: tree.Node) -> Quantity | None:
 
 def _call(call: tree.Call, scope: Scope) -> Value:
     word = call.function.word
-    if word in LAWS:
-        signature, build = LAWS[word]
+    if entry := LAWS.get(word) or HELPERS.get(word):
+        signature, build = entry
         if call.positional:
-            hint = f"write `{_template(signature)}`"
-            raise error("a law's parameters are passed by name", call.positional[0].span, hint)
-        return build(bind(signature, call.named, call.span, scope))
+            whose = "a law's parameters" if word in LAWS else f"the parameters of `{word}`"
+            raise error(f"{whose} are passed by name", call.positional[0].span, f"write `{_template(signature)}`")
+        bound = bind(signature, call.named, call.span, scope)
+        return _lifted(
+            lambda *values: build(Arguments(dict(zip(bound.values, values, strict=True)), bound.spans)),
+            *bound.values.values(),
+        )
     if word in fuzzy_literals.SIGNATURES:
-        points = _quantities(call.positional, scope)
+        points = list(map(_one_for_all_modes, _quantities(call.positional, scope), call.positional))
         return fuzzy_literals.from_points(
             call, points, bind(fuzzy_literals.SIGNATURES[word], call.named, call.span, scope)
         )
     if word in arithmetic.FUNCTIONS:
         if call.named:
             raise error(f"`{word}` takes no named argument", call.named[0].span, "drop the name")
-        return arithmetic.call(word, _quantities(call.positional, scope), call.span)
+        return _lifted(
+            lambda *values: arithmetic.call(word, list(values), call.span), *_quantities(call.positional, scope)
+        )
     if word in BLOCKS:
         raise error(f"`{word}(…)` is a block, not a value", call.span, "name it with `block name = …`")
     if word in scope.values:
         raise error(f"`{word}` is {noun(scope.values[word])}, not a function", call.span, "drop the brackets")
-    known = [*LAWS, *fuzzy_literals.SIGNATURES, *arithmetic.FUNCTIONS]
+    known = [*LAWS, *HELPERS, *fuzzy_literals.SIGNATURES, *arithmetic.FUNCTIONS]
     otherwise = "the natural logarithm is `ln`" if word == "log" else f"the laws are {listing(LAWS, 'and')}"
     raise unknown_word(call.function, "function", known, f"unknown law or function `{word}`", otherwise)
 
 
-def _quantities(nodes: Sequence[tree.Node], scope: Scope) -> list[Quantity]:
-    return [kinds.quantity(value, node, scope) for value, node in zip(_evaluate_all(nodes, scope), nodes, strict=True)]
+def _quantities(nodes: Sequence[tree.Node], scope: Scope) -> list[Quantity | Modal]:
+    return [_as_quantity(value, node, scope) for value, node in zip(_evaluate_all(nodes, scope), nodes, strict=True)]
 
 
 def _template(signature: Signature) -> str:

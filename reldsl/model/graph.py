@@ -1,14 +1,14 @@
 """The checked model: elements and blocks as the nodes of a graph, with an edge from each block to its members."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import networkx as nx
 
 from reldsl.diagnostics import Span
 from reldsl.fuzzy.formula import Scalar
-from reldsl.laws.base import Life
+from reldsl.model.modes import Duty, Modal
 from reldsl.signature import Arguments
 
 if TYPE_CHECKING:
@@ -18,17 +18,38 @@ else:
 
 
 @dataclass(eq=False, slots=True, repr=False)
-class Element:
-    """One element, or a whole array of equal ones."""
+class Leaf:
+    """One thing that is not made of members, or a whole array of equal ones."""
 
     name: str
     span: Span
     description: str
     size: int
     is_array: bool
-    life: Life
-    stress: Scalar
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Element(Leaf):
+    # The attributes of the `element` signature. Any of them may be Modal.
     written: Arguments
+
+    def __getitem__(self, attribute: str) -> Any:
+        return self.written.values[attribute]
+
+
+class Passage(NamedTuple):
+    source: str
+    target: str
+    rate: Scalar | Modal
+    span: Span
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Markov(Leaf):
+    states: tuple[str, ...]
+    up: frozenset[str]
+    start: str
+    passages: tuple[Passage, ...]
 
 
 class Member(NamedTuple):
@@ -40,7 +61,7 @@ class Member(NamedTuple):
 
     @property
     def quantity(self) -> int:
-        return self.part.size if isinstance(self.part, Element) and self.index_in_array is None else 1
+        return self.part.size if isinstance(self.part, Leaf) and self.index_in_array is None else 1
 
     @property
     def name(self) -> str:
@@ -63,8 +84,44 @@ class Block:
     def member_count(self) -> int:
         return sum(member.quantity for member in self.members)
 
+    @property
+    def is_series(self) -> bool:
+        return self.needed == self.member_count
 
-Part = Element | Block
+    @property
+    def has_spares(self) -> bool:
+        return self.kind == "standby" and not self.is_series
+
+    @property
+    def crews(self) -> int | None:
+        return self.options.values.get("crews")
+
+    @property
+    def label(self) -> str:
+        """For messages."""
+        return f"`{self.name}`" if self.name else f"the `{self.kind}` block at line {self.span.line}"
+
+
+Part = Element | Markov | Block
+
+
+def walk(top: Member) -> Iterator[Member]:
+    """Every use of a part from `top` down, blocks before their members. A shared block is entered once."""
+    pending, entered = [top], set()
+    while pending:
+        yield (member := pending.pop())
+        if isinstance(member.part, Block) and member.part not in entered:
+            entered.add(member.part)
+            pending += reversed(member.part.members)
+
+
+def quantities_in(top: Member) -> dict[Element | Markov, int]:
+    """How many of each leaf's members are used, each counted once."""
+    used: dict[Element | Markov, set[int | None]] = {}
+    for member in walk(top):
+        if not isinstance(member.part, Block):
+            used.setdefault(member.part, set()).add(member.index_in_array)
+    return {leaf: leaf.size if None in indices else len(indices) for leaf, indices in used.items()}
 
 
 @dataclass
@@ -73,6 +130,7 @@ class ModelGraph:
     description: str = ""
     parts: PartGraph = field(default_factory=PartGraph)
     systems: list[Member] = field(default_factory=list)
+    duties: dict[str, Duty] = field(default_factory=dict)
 
     def add(self, part: Part) -> None:
         """Members are added before their block, so the nodes are always in dependency order."""

@@ -1,6 +1,7 @@
 """Checks one value against the kind of parameter that it is given for, and says how to mend it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from reldsl.diagnostics import ModelError, did_you_mean, error, listing
@@ -8,14 +9,33 @@ from reldsl.fuzzy.formula import Formula, Scalar
 from reldsl.fuzzy.number import SMOOTH
 from reldsl.fuzzy.tape import reach
 from reldsl.laws.base import Life
+from reldsl.laws.fixed import FIXED
 from reldsl.model.arithmetic import needs_no_unit
+from reldsl.model.modes import Modal, lift
 from reldsl.model.scope import Scope
+from reldsl.model.upkeep import Control, Repair, exponential_repair
 from reldsl.model.values import Extent, Items, Quantity, Value, noun
-from reldsl.signature import Choice, Count, Flag, Flank, LifeLaw, Number, Parameter, Times
+from reldsl.signature import (
+    DURATION,
+    Choice,
+    Controls,
+    Count,
+    Flag,
+    Flank,
+    LifeLaw,
+    LifeLaws,
+    Number,
+    Parameter,
+    Period,
+    RepairTime,
+    Times,
+    Word,
+)
 from reldsl.syntax import tree
 from reldsl.units import PLAIN, RATE, TIME, Dimension, show
 
 _EXPONENT = Number(ends="()", may_be_fuzzy=False)
+_MAY_BE_MODAL = (LifeLaw, LifeLaws, RepairTime, Controls)
 
 
 class TimeRange(NamedTuple):
@@ -45,6 +65,8 @@ def own_word(parameter: Parameter, node: tree.Node, scope: Scope) -> str | None:
     """A word such as `smooth` or `vertex`, which means something only for this parameter."""
     if not isinstance(node, tree.Name):
         return None
+    if isinstance(parameter.kind, Word) and not isinstance(scope.values.get(node.word), str):
+        return node.word
     if isinstance(parameter.kind, Choice) and (node.word in parameter.kind.words or node.word not in scope.origins):
         return node.word
     if isinstance(parameter.kind, Flank) and node.word not in scope.origins:
@@ -60,7 +82,21 @@ def quantity(value: Value, node: tree.Node, scope: Scope) -> Quantity:
 
 def check(parameter: Parameter, value: Value, node: tree.Node, scope: Scope) -> object:
     given, kind = Given(parameter.name, value, node, scope), parameter.kind
+    if isinstance(value, Modal):
+        if not (kind.may_be_fuzzy if isinstance(kind, Number) else isinstance(kind, _MAY_BE_MODAL)):
+            raise given.fault("cannot differ by mode", "give one value for all modes")
+        return lift(lambda case: check(parameter, case, node, scope), value)
     match kind:
+        case Period():
+            return _period(given, kind.instant)
+        case LifeLaws():
+            return _several(given, Life, "a life law or a list of them", _law_hint(given))
+        case Controls():
+            return _controls(given)
+        case RepairTime():
+            return _repair(given)
+        case Word() if not isinstance(value, str):
+            raise given.mismatch("a name", "")
         case Number():
             return _number(given, kind)
         case Count():
@@ -77,6 +113,49 @@ def check(parameter: Parameter, value: Value, node: tree.Node, scope: Scope) -> 
         case LifeLaw() if not isinstance(value, Life):
             raise given.mismatch("a life law", _law_hint(given))
     return value
+
+
+def _several(given: Given, kind: type, wanted: str, hint: str) -> tuple[object, ...]:
+    """One value, a list of them, or `none`."""
+    items = [given.item(item) for item in given.value.items] if isinstance(given.value, Items) else [given]
+    for item in items:
+        if given.value is not None and not isinstance(item.value, kind):
+            raise item.mismatch(wanted, hint)
+    return () if given.value is None else tuple(item.value for item in items)
+
+
+def _controls(given: Given) -> tuple[object, ...]:
+    controls = _several(given, Control, "a control or a list of them", "declare one: `control name { kind = test, … }`")
+    if len(set(controls)) < len(controls):
+        raise given.fault("lists one control twice", "remove one, or declare a second control")
+    return controls
+
+
+def _repair(given: Given) -> Repair | None:
+    value = given.value
+    if value is None or isinstance(value, Repair):
+        return value
+    if isinstance(value, Life):
+        if value.law is FIXED:
+            raise given.fault(
+                "takes the law of a time, and `fixed` is a probability", "give a mean time, such as `8 h`"
+            )
+        return Repair(value)
+    if not isinstance(value, Quantity):
+        raise given.mismatch("a mean time, a law, `restore(…)` or `none`", "write one such as `repair = 8 h`")
+    return None if value.amount == math.inf else exponential_repair(_number(given, DURATION))
+
+
+def _period(given: Given, instant: Number) -> TimeRange:
+    if isinstance(given.value, Extent):
+        start, end = (_number(given.item(item), instant) for item in (given.value.start, given.value.end))
+    else:
+        start, end = 0.0, _number(given, instant)
+    assert isinstance(start, float)
+    assert isinstance(end, float)
+    if not start < end:
+        raise given.fault("takes a range that rises", "write one such as `0 .. 1 y`")
+    return TimeRange(start, end)
 
 
 def _law_hint(given: Given) -> str:
@@ -165,10 +244,5 @@ def _times(given: Given, instant: Number) -> object:
             raise given.fault("needs at least one time", "write a list such as `[100 h, 200 h]`")
         return [_number(given.item(item), instant) for item in value.items]
     if isinstance(value, Extent):
-        start, end = (_number(given.item(item), instant) for item in (value.start, value.end))
-        assert isinstance(start, float)
-        assert isinstance(end, float)
-        if not start < end < math.inf:
-            raise given.fault("takes a range that rises to a finite end", "write one such as `0 .. 1 y`")
-        return TimeRange(start, end)
+        return _period(given, replace(instant, ends="[)"))
     return _number(given, instant)

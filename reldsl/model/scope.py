@@ -14,26 +14,13 @@ from reldsl.syntax import tree
 
 # Words of the language that this version does not evaluate. They are refused as such, not as misspellings.
 NOT_YET = {
-    "declaration": ("include", "control", "duty", "markov", "common", "template"),
-    "function": ("drift", "arrhenius", "lookup", "restore"),
+    "declaration": ("include", "common", "template"),
+    "function": ("drift", "arrhenius", "lookup"),
     "block": ("network", "not", "parts"),
-    "attribute": (
-        "wear",
-        "repair",
-        "initially",
-        "control",
-        "crews",
-        "failures",
-        "mode",
-        "duty",
-        "method",
-        "runs",
-        "seed",
-    ),
+    "attribute": ("method", "runs", "seed", "step"),
     "measure": (
-        *("availability", "unavailability", "min_availability", "failure_frequency", "mean_uptime", "mean_downtime"),
-        *("mttr", "maintainability", "readiness", "states", "spares", "breakdown", "importance", "cutsets"),
-        *("centroid", "bottleneck", "corridor", "replacement", "sweep", "solve", "maximize", "minimize"),
+        *("breakdown", "importance", "cutsets", "centroid", "bottleneck", "corridor"),
+        *("replacement", "sweep", "solve", "maximize", "minimize"),
     ),
 }
 
@@ -54,6 +41,10 @@ class Scope:
     parts: dict[str, Part] = field(default_factory=dict)
     # Where the value of each `let` is written: in the model, or in an override.
     origins: dict[str, Span] = field(default_factory=dict)
+    # The modes that a `by mode` names, with the first place of each; and those that a duty or a measure names.
+    modes_named: dict[str, Span] = field(default_factory=dict)
+    modes_met: set[str] = field(default_factory=set)
+    broken_duties: set[str] = field(default_factory=set)
 
     def declare(self, name: tree.Name, keyword: str) -> None:
         if earlier := self.declared.get(name.word):
@@ -77,9 +68,9 @@ class Scope:
         return error(f"`{name.word}` is not defined", name.span, _mixed_alphabets(name.word) + hint)
 
 
-def declared_twice(name: tree.Name, earlier: Span) -> ModelError:
+def declared_twice(name: tree.Name, earlier: Span, hint: str = "rename one of the two") -> ModelError:
     related = [Label(earlier, "the first declaration")]
-    return error(f"`{name.word}` is already declared", name.span, "rename one of the two", related)
+    return error(f"`{name.word}` is already declared", name.span, hint, related)
 
 
 def unknown_word(name: tree.Name, role: str, known: Iterable[str], title: str, otherwise: str) -> ModelError:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from reldsl.fuzzy.formula import Scalar
 from reldsl.laws.base import Life
+from reldsl.model.modes import Modal
+from reldsl.model.upkeep import Control, Repair
 from reldsl.syntax.tree import Node
 from reldsl.units import PLAIN, Dimension
 
@@ -32,7 +34,7 @@ class Extent:
     end: tuple["Value", Node]
 
 
-Value = Quantity | Life | Items | Extent | str | bool | None
+Value = Quantity | Life | Repair | Control | Modal | Items | Extent | str | bool | None
 
 
 def noun(value: Value) -> str:
@@ -41,6 +43,12 @@ def noun(value: Value) -> str:
             return value.dimension.noun
         case Life():
             return "a life law"
+        case Repair():
+            return "a repair"
+        case Control():
+            return "a control"
+        case Modal():
+            return "a `by mode`"
         case Items():
             return "a list"
         case Extent():

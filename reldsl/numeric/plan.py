@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,11 +11,29 @@ import numpy as np
 
 from reldsl.fuzzy.formula import Unknown
 from reldsl.fuzzy.tape import Tape
-from reldsl.logspace import EPSILON, Array, Indices, Survival
+from reldsl.logspace import EPSILON, Array, Indices, Mask, Survival
 
 # Values per array in one step: small enough to stay in cache, large enough to hide Python's overhead.
 _CHUNK = 2**15
 _MOST_VALUES = 2**22
+
+
+class View(Enum):
+    """Which of its values a quantity shows at a moment."""
+
+    FROM_START = "from the start"
+    # In the long-run cycle: after the checks that fall due then, before them, and once they have taken down
+    # what they take down but brought back nothing.
+    SETTLED = "settled"
+    SETTLED_BEFORE = "before"
+    SETTLED_BETWEEN = "between"
+
+
+class Rhythm(NamedTuple):
+    """What repeats: a duty, as the ends of its phases × vectors, and schedules as (every, offset)."""
+
+    duty: Array | None
+    schedules: frozenset[tuple[float, float]] = frozenset()
 
 
 class Moments(NamedTuple):
@@ -26,6 +45,7 @@ class Moments(NamedTuple):
     vectors: Indices
     origin: Array
     offset: Array
+    view: View = View.FROM_START
 
     @classmethod
     def of(cls, vectors: Indices, times: Array) -> "Moments":
@@ -36,11 +56,17 @@ class Moments(NamedTuple):
         return self.origin[:, None] + self.offset
 
     def select(self, lines: slice | Indices, points: slice = slice(None)) -> "Moments":
-        return Moments(self.vectors[lines], self.origin[lines], self.offset[lines, points])
+        return Moments(self.vectors[lines], self.origin[lines], self.offset[lines, points], self.view)
 
     def pick(self, lines: Indices, points: Indices) -> "Moments":
         """Single moments, one a line."""
-        return Moments(self.vectors[lines], self.origin[lines], self.offset[lines, points][:, None])
+        return Moments(self.vectors[lines], self.origin[lines], self.offset[lines, points][:, None], self.view)
+
+    def finite_jobs(self) -> tuple["Moments", Mask]:
+        """Every moment on a line of its own, with 0 in place of inf; and which were infinite."""
+        jobs = self.pick(*np.indices(self.offset.shape).reshape(2, -1))
+        for_ever = np.isinf(jobs.offset)
+        return jobs._replace(offset=np.where(for_ever, 0.0, jobs.offset)), for_ever[:, 0]
 
 
 class Values(NamedTuple):
@@ -60,6 +86,26 @@ class Runner(ABC):
     @abstractmethod
     def run(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         """The step's rows × lines × points, from the rows that earlier steps have filled."""
+
+    def settle(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
+        """`run` in the long-run cycle. What is never repaired has by then failed if it ever will."""
+        for_ever = Moments.of(moments.vectors, np.full((len(moments.vectors), 1), np.inf))
+        log_r, log_q, _ = self.run(table, for_ever, hazard=False)
+        return Survival(log_r, log_q, np.full_like(log_r, -np.inf))
+
+    @property
+    def rhythm(self) -> Rhythm | None:
+        return None
+
+    @property
+    def quickest(self) -> float:
+        """The rate of the fastest change that may follow the start, a change of mode or a check."""
+        return 0.0
+
+    @property
+    def mean(self) -> Array | None:
+        """Rows × vectors: the mean life, where it is known without quadrature."""
+        return None
 
     @property
     def kinks(self) -> Array | None:
@@ -81,9 +127,15 @@ class Runner(ABC):
 class Step(ABC):
     rows: slice
 
-    # How it computes, in a result's `method`; and the relative error that it aims for beyond rounding.
-    method = "closed form"
-    tolerance = 0.0
+    @property
+    def method(self) -> str:
+        """How it computes, for a result's `method`."""
+        return "closed form"
+
+    @property
+    def tolerance(self) -> float:
+        """The relative error that it aims for, beyond rounding."""
+        return 0.0
 
     @abstractmethod
     def bind(self, values: Values) -> Runner: ...
@@ -111,14 +163,32 @@ class Step(ABC):
         """Work for one parameter vector, whatever the number of moments."""
         return 0.0
 
+    @property
+    def memory(self) -> int:
+        """How many values it keeps for one parameter vector."""
+        return 0
+
+    @property
+    def phases(self) -> int:
+        """How many stretches its duty and its schedules cut one cycle into; 0 if it has none."""
+        return 0
+
+    @property
+    def knows_mean(self) -> bool:
+        return False
+
+    @property
+    def is_redundant(self) -> bool:
+        """Whether it can work while one of its inputs does not."""
+        return False
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     tape: Tape
     steps: tuple[Step, ...]
-    output: int
-    # The elements behind the plan, arrays counted in full.
-    elements: int
+    # Most plans have one.
+    outputs: Indices
 
     @property
     def unknowns(self) -> list[Unknown]:
@@ -145,10 +215,40 @@ class Plan:
     def setup_cost(self) -> float:
         return len(self.tape) / 8 + sum(step.setup_cost for step in self.steps)
 
+    @cached_property
+    def memory(self) -> int:
+        return len(self.tape) + sum(step.memory for step in self.steps)
+
+    @cached_property
+    def phases(self) -> int:
+        return max(step.phases for step in self.steps)
+
+    @property
+    def is_redundant(self) -> bool:
+        return any(step.is_redundant for step in self.steps)
+
     def bind(self, unknowns: Array, late: Array | None = None) -> "Lifetime":
         """`unknowns` is parameter vectors × the plan's unknowns; for `late` see Values."""
         values = Values(self.tape.evaluate(unknowns), None if late is None else self.tape.evaluate(late))
         return Lifetime(self, [step.bind(values) for step in self.steps], len(unknowns))
+
+
+class Copies(NamedTuple):
+    """A plan inside a step, run once for each of the step's rows. `unknowns` is slots: the plan's unknowns × rows."""
+
+    plan: Plan
+    unknowns: Indices
+
+    def bind(self, values: Values) -> "Lifetime":
+        """Row r under vector v is the lifetime's vector r · vectors + v."""
+        own = values.slots[self.unknowns]
+        return self.plan.bind(own.reshape(len(own), own.shape[1] * own.shape[2]).T)
+
+    def lines(self, lifetime: "Lifetime", vectors: Indices) -> Indices:
+        """The lifetime's vectors for these of the step's, row after row."""
+        rows = self.unknowns.shape[1]
+        lines: Indices = (np.arange(rows)[:, None] * (len(lifetime.vectors) // rows) + vectors).ravel()
+        return lines
 
 
 class Lifetime:
@@ -180,24 +280,38 @@ class Lifetime:
                 found.append(runner.turning_times[own - step.rows.start])
         return np.vstack(found)
 
+    @property
+    def mean(self) -> Array | None:
+        known = self.runners[-1].mean
+        return None if known is None else known[0]
+
     def at(self, moments: Moments, hazard: bool = False) -> Survival:
+        """For a repaired target these are A, U, and its failure intensity over A."""
+        return Survival(*self._outputs_at(moments, hazard)[:, 0])
+
+    def each_at(self, moments: Moments, hazard: bool = False) -> Survival:
+        """Outputs × lines × points."""
+        return Survival(*self._outputs_at(moments, hazard))
+
+    def _outputs_at(self, moments: Moments, hazard: bool) -> Array:
         lines, points = moments.offset.shape
-        result = np.empty((2 + hazard, lines, points))
+        result = np.empty((2 + hazard, len(self.plan.outputs), lines, points))
         points_at_once = max(1, min(points, self._chunk))
         lines_at_once = self._chunk // points_at_once
         for line in range(0, lines, lines_at_once):
             for point in range(0, points, points_at_once):
                 chunk = slice(line, line + lines_at_once), slice(point, point + points_at_once)
-                result[:, *chunk] = self._run(moments.select(*chunk), hazard)
-        return Survival(*result)
+                result[:, :, *chunk] = self._run(moments.select(*chunk), hazard)
+        return result
 
     def _run(self, moments: Moments, hazard: bool) -> Array:
         arrays = np.empty((2 + hazard, self.plan.rows, *moments.offset.shape))
         table = Survival(*arrays)
         for step, runner in zip(self.plan.steps, self.runners, strict=True):
-            for array, rows in zip(arrays, runner.run(table, moments, hazard), strict=False):
+            run = runner.run if moments.view is View.FROM_START else runner.settle
+            for array, rows in zip(arrays, run(table, moments, hazard), strict=False):
                 array[step.rows] = rows
-        return arrays[:, self.plan.output]
+        return arrays[:, self.plan.outputs]
 
 
 def distinct_kinks(kinks: Array) -> Array:

@@ -36,8 +36,13 @@ class GeneralStandby(Step):
     # Whether it is inside a member of another such block, which uses its density and never its hazard.
     is_inner: bool
 
-    method = "convolution"
-    tolerance = tables.TOLERANCE
+    @property
+    def method(self) -> str:
+        return "convolution"
+
+    @property
+    def tolerance(self) -> float:
+        return tables.TOLERANCE
 
     def bind(self, values: Values) -> Runner:
         return _StandbyRunner(self, values.slots)

@@ -20,6 +20,13 @@ class Combination(Step, Runner):
     def bind(self, values: Values) -> Runner:
         return self
 
+    def settle(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
+        return self.run(table, moments, hazard)
+
+    @property
+    def is_redundant(self) -> bool:
+        return not isinstance(self, Series)
+
     @property
     def width(self) -> int:
         return self.members.size

@@ -4,12 +4,15 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from reldsl.compiler import Program
-from reldsl.diagnostics import printable
+from reldsl.diagnostics import counted, printable
 from reldsl.fuzzy.formula import Unknown
+from reldsl.measures.question import Cells
+from reldsl.measures.request import Inquiry
 from reldsl.measures.study import Study
+from reldsl.model.graph import quantities_in
 from reldsl.numeric.plan import Plan
 
-_MOST_LISTED = 12
+_MOST_LISTED, _MOST_STUDIES = 12, 4
 
 
 def explain_program(program: Program, width: int | None = None) -> str:
@@ -27,14 +30,23 @@ def _fitted(line: str, width: int | None) -> str:
     return textwrap.fill(line, max(width, 40), subsequent_indent=" " * 12, break_on_hyphens=False) if width else line
 
 
-def _explain(study: Study) -> Iterator[str]:
+def _explain(inquiry: Inquiry) -> list[str]:
+    lines = dict.fromkeys(tuple(_explain_study(study)) for study in inquiry.studies)
+    return [line for own in list(lines)[:_MOST_STUDIES] for line in own] + [
+        f"  and {len(lines) - _MOST_STUDIES:,} more plans"
+    ] * (len(lines) > _MOST_STUDIES)
+
+
+def _explain_study(study: Study) -> Iterator[str]:
     question, plans = study.question, [term.plan for term in study.terms]
-    yield f"  method  {study.method}" + (f": {question.why}" if question.why else "")
+    why = question.method(study.plan)[1]
+    yield f"  method  {study.method}" + (f": {why}" if why else "")
     sizes = [
-        _count(sum(plan.elements for plan in plans), "element"),
-        _count(sum(len(plan.steps) for plan in plans), "step"),
+        counted(sum(quantities_in(study.target).values()), "element"),
+        counted(sum(len(plan.steps) for plan in plans), "step"),
     ]
-    yield f"  size    {', '.join(sizes + [_count(len(question.points), 'time')] * question.is_curve)}"
+    points = counted(len(question.points), "figure" if isinstance(question, Cells) else "time")
+    yield f"  size    {', '.join(sizes + [points] * question.is_curve)}"
     yield from _labelled("steps", _steps(plans))
     if study.is_fuzzy:
         yield from _labelled("fuzzy", list(_fuzzy(study)))
@@ -58,7 +70,7 @@ def _fuzzy(study: Study) -> Iterator[str]:
                 role = "sent straight to an end, because the result moves one way with it"
             roles.setdefault(role, {})[unknown] = None
     count = len({unknown for unknowns in roles.values() for unknown in unknowns})
-    yield f"{_count(count, 'unknown')}, {study.options.levels} levels, defuzzified by {study.options.defuzzify}"
+    yield f"{counted(count, 'unknown')}, {study.options.levels} levels, defuzzified by {study.options.defuzzify}"
     if study.options.bounds == "vertex":
         yield f"all {2**count:,} corners are tried at each level, as `bounds = vertex` asks"
         return
@@ -80,7 +92,3 @@ def _shortened(lines: list[str]) -> list[str]:
     return (
         lines if len(lines) <= _MOST_LISTED + 1 else [*lines[:_MOST_LISTED], f"and {len(lines) - _MOST_LISTED:,} more"]
     )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

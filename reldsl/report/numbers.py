@@ -66,3 +66,20 @@ def extent(result: Result) -> str:
     low, high = (result.cuts[0].low, result.cuts[0].high) if result.cuts else (result.value, result.value)
     least, greatest = float(np.min(low)), float(np.max(high))
     return interval(least, greatest, result.unit, digits_for(least, greatest) if result.cuts else DIGITS)
+
+
+def entry(value: object, unit: str) -> str:
+    """Of a table or a record. A fuzzy one has its support in brackets."""
+    match value:
+        case Result():
+            figure, _, support = summary(value)
+            return figure if figure == support else f"{figure} ({support})"
+        case bool():
+            return "yes" if value else "no"
+        case float():
+            return number(value, unit)
+        case int():
+            return f"{value:,}"
+        case list() | tuple():
+            return ", ".join(value)
+    return str(value)

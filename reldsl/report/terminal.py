@@ -11,11 +11,11 @@ from rich.text import Text
 
 from reldsl.diagnostics import printable
 from reldsl.measures.results import Result, Results, Verdict
-from reldsl.report.numbers import extent, number, summary
+from reldsl.report.numbers import entry, extent, number, summary
 
-_MOST_ROWS = 26
+_MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
 _FIGURES = ("value", "kernel", "support")
-_WORDS = ("result", "method")
+_WORDS = ("result", "method", "name", "elements")
 _GAP = "  "
 
 # Cells by the name of their column.
@@ -27,11 +27,13 @@ def print_results(results: Results) -> None:
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
         console.print(_text(results.model, "bold"))
-        if scalars := {name: result for name, result in results.items() if result.at is None}:
+        if scalars := {name: result for name, result in results.items() if result.at is None and not result.units}:
             _print_scalars(console, scalars)
         for name, result in results.items():
             if result.at is not None:
                 _print_curve(console, name, result)
+            elif result.units:
+                _print_sheet(console, name, result)
         if results.requirements:
             console.print()
         for verdict in results.requirements:
@@ -54,12 +56,31 @@ def _print_curve(console: Console, name: str, result: Result) -> None:
     assert result.at is not None
     count = len(result.at)
     shown = range(count) if count <= _MOST_ROWS else np.linspace(0, count - 1, 11).round().astype(int).tolist()
-    console.print()
-    console.print(_text(name, "bold") + _text(f" = {_brief(result.text)}  ({_method(result)})"))
+    _print_heading(console, name, result)
     _print_table(console, [{"at": number(result.at[point], "h"), **_figures(result, point)} for point in shown])
     _print_remarks(console, result.notes)
     if len(shown) < count:
         _print_remarks(console, [f"{len(shown)} of {count:,} points; --json gives all."])
+
+
+def _print_heading(console: Console, name: str, result: Result) -> None:
+    console.print()
+    console.print(_text(name, "bold") + _text(f" = {_brief(result.text)}  ({_method(result)})"))
+
+
+def _print_sheet(console: Console, name: str, result: Result) -> None:
+    _print_heading(console, name, result)
+    if result.rows:
+        shown = result.rows[:_MOST_TABLE_ROWS]
+        _print_table(
+            console, [{key: entry(one, result.units.get(key, "")) for key, one in row.items()} for row in shown]
+        )
+        if len(shown) < len(result.rows):
+            _print_remarks(console, [f"{len(shown)} of {len(result.rows):,} rows; --json gives all."])
+    width = max(map(len, result.fields), default=0)
+    fields = (f"{key:<{width}}{_GAP}{entry(one, result.units.get(key, ''))}" for key, one in result.fields.items())
+    _print_remarks(console, fields, style="")
+    _print_remarks(console, result.notes)
 
 
 def _print_verdict(console: Console, verdict: Verdict) -> None:
@@ -105,7 +126,8 @@ def _aligned(row: Row, widths: Mapping[str, int]) -> str:
 def _stacked(row: Row) -> Iterator[str]:
     (_, title), *cells = row.items()
     yield title
-    yield from (f"  {name:<9}{cell}" for name, cell in cells if cell)
+    width = max(7, *(len(name) for name, _ in cells))
+    yield from (f"  {name:<{width}}{_GAP}{cell}" for name, cell in cells if cell)
 
 
 def _print_remarks(console: Console, remarks: Iterable[str], indent: int = 2, style: str = "dim") -> None:

@@ -63,6 +63,17 @@ class TreeBuilder(Transformer[Token, Any]):
         name, value = _name(parts[0]), parts[1]
         return tree.Attribute(name.span.through(value.span), name, value)
 
+    def transition(self, parts: list[Any]) -> Node:
+        source, target, value = _name(parts[0]), _name(parts[1]), parts[2]
+        return tree.Transition(source.span.through(value.span), source, target, value)
+
+    def by_mode(self, parts: list[Any]) -> Node:
+        _, *cases, closing = parts[1]
+        for case in cases:
+            if isinstance(case, tree.Transition):
+                raise error("a transition belongs in a `markov`", case.span, "write each case as `mode = value`")
+        return tree.ByMode(span_of(parts[0], closing), cases)
+
     def range(self, parts: list[Node]) -> Node:
         start, end = parts
         return tree.Range(start.span.through(end.span), start, end)

@@ -64,8 +64,7 @@ _HABITS = {
 
 # Parts of the language that this version does not evaluate, and that would otherwise read as typing mistakes.
 _NOT_YET = {
-    r"\bby\s+mode\b": "`by mode`",
-    r"->|\w\s+--\s+\w": "an arrow (`network`, `markov`)",
+    r"\bnetwork\s*\(": "`network`",
     r"^\s*template\s": "`template`",
 }
 

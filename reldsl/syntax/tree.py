@@ -40,6 +40,18 @@ class Attribute(Node):
 
 
 @dataclass(slots=True, eq=False)
+class Transition(Node):
+    source: Name
+    target: Name
+    value: Node
+
+
+@dataclass(slots=True, eq=False)
+class ByMode(Node):
+    cases: list[Attribute]
+
+
+@dataclass(slots=True, eq=False)
 class Call(Node):
     function: Name
     # In the order written; a named argument is an Attribute.
@@ -113,7 +125,11 @@ class Record(Declaration):
     """`keyword name, … { attribute = value, … }`"""
 
     names: list[Node]
-    attributes: list[Attribute]
+    entries: list[Attribute | Transition]
+
+    @property
+    def attributes(self) -> list[Attribute]:
+        return [entry for entry in self.entries if isinstance(entry, Attribute)]
 
 
 @dataclass(slots=True, eq=False)
@@ -138,6 +154,8 @@ def children(node: Node) -> list[Node]:
     match node:
         case Call(arguments=inner) | List(items=inner):
             return inner
+        case ByMode(cases=cases):
+            return list(cases)
         case Attribute(value=only) | Negation(operand=only):
             return [only]
         case Index(name=first, index=second) | Range(start=first, end=second) | Binary(left=first, right=second):

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from reldsl.model.graph import Block, Element, Member, ModelGraph, Part
+from reldsl.model.graph import Block, Leaf, Member, ModelGraph, Part
 
 MOST_DEPTH = 6
 MOST_NODES = 64
@@ -68,7 +68,7 @@ def _split(member: Member, running: int) -> list[Node]:
     """An array in a standby block is two boxes if only some of it runs at the start."""
     part, quantity = member.part, member.quantity
     if not 0 < running < quantity:
-        return [Node(part, member.name if isinstance(part, Element) else part.name, quantity, running <= 0)]
+        return [Node(part, member.name if isinstance(part, Leaf) else part.name, quantity, running <= 0)]
     return [
         Node(part, f"{part.name}[{first}{f'..{last}' * (last > first)}]", last - first + 1, is_spare=first > 1)
         for first, last in ((1, running), (running + 1, quantity))

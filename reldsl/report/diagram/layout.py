@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from reldsl.diagnostics import printable
-from reldsl.model.graph import Block, Element
+from reldsl.model.graph import Block, Element, Leaf, Part
+from reldsl.model.modes import cases_of
 from reldsl.report.diagram.fold import Node
 
 # Text is monospaced, so that its width is known without the font.
@@ -53,14 +54,21 @@ def lay_out(node: Node, room: int = _PAGE_WIDTH, is_top: bool = True) -> Shape:
     return shape
 
 
+def _law_title(part: Part | None) -> str:
+    if not isinstance(part, Element):
+        return "Markov chain" if isinstance(part, Leaf) else ""
+    titles = {life.law.title if life else "wear" for life in cases_of(part["life"])}
+    return titles.pop() if len(titles) == 1 else "by mode"
+
+
 def _box(node: Node) -> Shape:
     part = node.part
     lines = _wrap(node.name or (part.kind if isinstance(part, Block) else "…"))
-    caption = part.life.law.title if isinstance(part, Element) else ""
+    caption = _law_title(part)
     # A folded block's caption is a count of elements, which the template words.
     width = max(max(map(_columns, lines)) * _NAME_LETTER, (len(caption) or 19) * _SMALL_LETTER, 64) + 22
     height = _LINE * len(lines) + 30
-    if isinstance(part, Element) and node.quantity > 1:
+    if isinstance(part, Leaf) and node.quantity > 1:
         caption = f"×{node.quantity:,} {caption}"
         width = max(width, len(caption) * _SMALL_LETTER + 22)
         return Shape(node, width + _STACK, height + _STACK, height // 2 + _STACK // 2, lines, caption)

@@ -14,5 +14,5 @@ class About(NamedTuple):
 
 def gather(program: Program, results: Results) -> About:
     answered = [*results.values(), *(verdict.result for verdict in results.requirements)]
-    plans = (program.planner.lower(system).plan for system in program.graph.systems)
+    plans = (program.planner.layout(program.planner.row(system)).plan for system in program.graph.systems)
     return About(any(result.cuts for result in answered) or any(plan.unknowns for plan in plans), program.warnings)

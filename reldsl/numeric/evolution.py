@@ -1,0 +1,142 @@
+"""The state of a batch of Markov chains at any moment, from the start or in the long-run cycle."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reldsl.diagnostics import Refusal
+from reldsl.logspace import Array, Indices
+from reldsl.numeric.calendar import SAME_INSTANT, Place, Timetable
+from reldsl.numeric.chain_shape import ChainShape
+from reldsl.numeric.plan import Moments, View
+from reldsl.numeric.stationary import SMALL_CHAIN, long_run, long_run_sparse
+from reldsl.numeric.transitions import Flow, Kernel, Powers, States
+
+MAX_DENSE_STATES = 1200
+
+
+class Programme(NamedTuple):
+    """For each stretch of a timetable: its mode, and the event of the checks due at its end, or −1."""
+
+    modes: tuple[int, ...]
+    events: tuple[int, ...]
+
+
+class Evolution:
+    """`weights` is modes × the shape's weights × blocks × vectors."""
+
+    def __init__(
+        self, shape: ChainShape, weights: Array, slots: Array, cycle: tuple[Timetable, Programme] | None
+    ) -> None:
+        self._shape, self._weights, self._slots, self._cycle = shape, weights, slots, cycle
+        self._flows: dict[int, Flow] = {}
+        self._kernels: dict[tuple[int, int, int], Kernel] = {}
+        if cycle:
+            self._timetable, programme = cycle
+            self._modes, self._events = np.array(programme.modes), np.array(programme.events)
+            # A check at the edge between two modes belongs to the one that begins.
+            self._next_modes = np.append(self._modes[1:], self._modes[self._timetable.lead])
+
+    def at(self, jobs: Moments) -> tuple[States, Place | None]:
+        """For one moment a line, sorted by vector."""
+        for_ever = np.isinf(jobs.offset[:, 0])
+        settled = for_ever | (jobs.view is not View.FROM_START)
+        states = States.starting(self._limit if settled.all() else self._start, jobs.vectors)
+        if settled.any() and not settled.all():
+            states.replace(settled, self._limit)
+        if not self._cycle:
+            if not settled.all():
+                self._flow(0).advance(states, np.where(settled, 0.0, jobs.times[:, 0]))
+            return states, None
+        place = self._timetable.locate(self._slots, jobs._replace(offset=np.where(for_ever[:, None], 0.0, jobs.offset)))
+        lead, repeating = self._timetable.lead, (place.stretch >= self._timetable.lead) & ~settled
+        if lead:
+            states.apply(self._since_start[lead], repeating)
+        self._cycles.repeat(states, np.where(repeating, place.cycles, 0.0))
+        for stretch in np.unique(place.stretch[~for_ever]).tolist():
+            if stretch not in (0, lead):
+                since = self._since_start[stretch] if stretch < lead else self._since_cycle[stretch]
+                states.apply(since, (place.stretch == stretch) & ~for_ever)
+        for mode in np.unique(self.mode_of(place)).tolist():
+            self._flow(mode).advance(states, np.where((self.mode_of(place) == mode) & ~for_ever, place.within, 0.0))
+        return states, place
+
+    def mode_of(self, place: Place) -> Indices:
+        return self._modes[place.stretch]
+
+    def checks_ending(self, place: Place) -> Array:
+        """Jobs × (mode, event), with an event of −1 unless the job is at the very end of its stretch."""
+        lengths, ends = (self._slots[slots, 0] for slots in (self._timetable.lengths, self._timetable.ends))
+        slack = 4 * SAME_INSTANT * ends[-1] * (2 + abs(place.cycles))
+        is_due = place.within >= lengths[place.stretch] - slack
+        return np.column_stack([self._next_modes[place.stretch], np.where(is_due, self._events[place.stretch], -1)])
+
+    def _flow(self, mode: int) -> Flow:
+        if mode not in self._flows:
+            if (size := self._shape.size) > MAX_DENSE_STATES:
+                reason = f"a chain of {size:,} states is too large to follow through time in this way"
+                raise Refusal(f"{reason}; the limit is {MAX_DENSE_STATES:,}", "write equal elements as one array")
+            self._flows[mode] = Flow(self._shape.rates.dense(self._weights[mode], size, self._shape.columns))
+        return self._flows[mode]
+
+    def _across(self, stretch: int) -> Kernel:
+        """Through a stretch and the checks at its end."""
+        shape, length = self._shape, self._timetable.lengths[stretch]
+        mode, event = self._modes[stretch], self._events[stretch]
+        if (key := (mode, length, -1)) not in self._kernels:
+            self._kernels[key] = self._flow(mode).over(self._slots[length])
+        if event < 0:
+            return self._kernels[key]
+        if (checks := (self._next_modes[stretch], -1, event)) not in self._kernels:
+            matrix = shape.events[event].dense(self._weights[checks[0]], shape.size, shape.columns)
+            self._kernels[checks] = Kernel.of(matrix, shape.absorbing)
+        return self._kernels[key].then(self._kernels[checks])
+
+    def _accumulated(self, first: int, end: int) -> dict[int, Kernel]:
+        """From the start of stretch `first` to the start of each later one, up to `end`."""
+        kernels: dict[int, Kernel] = {}
+        for stretch in range(first, end):
+            across = self._across(stretch)
+            kernels[stretch + 1] = kernels[stretch].then(across) if stretch > first else across
+        return kernels
+
+    @cached_property
+    def _since_start(self) -> dict[int, Kernel]:
+        return self._accumulated(0, self._timetable.lead)
+
+    @cached_property
+    def _since_cycle(self) -> dict[int, Kernel]:
+        return self._accumulated(self._timetable.lead, len(self._modes))
+
+    @cached_property
+    def _cycles(self) -> Powers:
+        return Powers(self._since_cycle[len(self._modes)])
+
+    @cached_property
+    def _start(self) -> Kernel:
+        weights = self._weights[self._modes[0] if self._cycle else 0]
+        return Kernel.of(self._shape.start.dense(weights, 1, self._shape.columns), self._shape.absorbing)
+
+    @cached_property
+    def _limit(self) -> Kernel:
+        """The long-run state; in a cycle, at the cycle's start. It is solved for, not waited for."""
+        shape, start = self._shape, self._start
+        if self._cycle and self._timetable.lead:
+            start = start.then(self._since_start[self._timetable.lead])
+        first = start.whole.reshape(-1, shape.columns)
+        if not self._cycle and shape.size > SMALL_CHAIN:
+            chains = self._weights[0].reshape(-1, len(first)).T
+            rates = (shape.rates.sparse(weights, shape.columns) for weights in chains)
+            found = np.array(list(map(long_run_sparse, rates, first)))
+        else:
+            matrices = np.zeros((len(first), shape.columns, shape.columns))
+            if self._cycle:
+                matrices[:, : shape.size] = self._since_cycle[len(self._modes)].whole.reshape(
+                    len(first), shape.size, -1
+                )
+            else:
+                own = shape.rates.dense(self._weights[0], shape.size, shape.columns)
+                matrices[:, : shape.size] = own.reshape(len(first), shape.size, -1)
+            found = long_run(matrices, first)
+        return Kernel.of(found.reshape(*start.moves.shape[:-1], -1), shape.absorbing)

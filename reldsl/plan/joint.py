@@ -1,0 +1,218 @@
+"""How the state of several elements that depend on each other changes: crews, queues, and spares that take over.
+
+Equal elements are lumped: a state counts how many of them are in each of their states, not which.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from reldsl.plan.automata import FAILED, UP, Automaton, Move, Pace
+
+# The weights that a standby block has, by their numbers.
+SWITCH, MISS, DORMANCY = range(3)
+
+
+class Unit(NamedTuple):
+    automaton: Automaton
+    quantity: int
+
+
+class Gate(NamedTuple):
+    """A block. Its members are earlier nodes."""
+
+    members: tuple[int, ...]
+    needed: int
+    crews: int | None = None
+    is_standby: bool = False
+    may_miss: bool = False
+    is_warm: bool = False
+
+
+Node = Unit | Gate
+# A product of weights, each a node and one of its weights' numbers.
+Factors = tuple[tuple[int, int], ...]
+
+
+class State(NamedTuple):
+    # How many of each unit are in each of its states; twice over, waiting and running, for a member of a standby
+    # block. Such a member that is a block has one cell, which says whether it runs.
+    cells: tuple[int, ...]
+    # Those that wait for a crew, first come first: (node, its state, how many).
+    queue: tuple[tuple[int, int, int], ...] = ()
+
+
+class Change(NamedTuple):
+    node: int
+    source: int
+    target: int
+    running: bool = False
+    quantity: int = 1
+
+
+class Joint:
+    """`nodes` lists members before their blocks, and ends with the whole."""
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes = nodes
+        self.units = {place: node for place, node in enumerate(nodes) if isinstance(node, Unit)}
+        self.gates = {place: node for place, node in enumerate(nodes) if isinstance(node, Gate)}
+        self.parent = {member: place for place, gate in self.gates.items() for member in gate.members}
+        self.seated = {member for gate in self.gates.values() if gate.is_standby for member in gate.members}
+        self.first_cell, self.size = list[int](), 0
+        for place, node in enumerate(nodes):
+            self.first_cell.append(self.size)
+            is_seated = place in self.seated
+            self.size += len(node.automaton.up) * (1 + is_seated) if isinstance(node, Unit) else is_seated
+        self._up_cells = {
+            (place, running): [self.cell(place, own, running) for own, up in enumerate(unit.automaton.up) if up]
+            for place, unit in self.units.items()
+            for running in (False, True)[: 1 + (place in self.seated)]
+        }
+        above = {place: list(self._above(place)) for place in self.units}
+        self._pools = {place: [gate for gate in path[1:] if self.gates[gate].crews] for place, path in above.items()}
+        self._seats_above = {place: [node for node in path[1:] if node in self.seated] for place, path in above.items()}
+
+    def _above(self, place: int) -> Iterator[int]:
+        yield place
+        while place in self.parent:
+            yield (place := self.parent[place])
+
+    def cell(self, place: int, own: int, running: bool = False) -> int:
+        return self.first_cell[place] + own + running * len(self.units[place].automaton.up)
+
+    def running(self, cells: Sequence[int], place: int) -> int:
+        return (
+            sum(cells[cell] for cell in self._up_cells[place, True])
+            if place in self.units
+            else cells[self.first_cell[place]]
+        )
+
+    def _working(self, cells: Sequence[int], place: int) -> int:
+        """For a member of a standby block that is a unit, only those that wait."""
+        if place in self.units:
+            return sum(cells[cell] for cell in self._up_cells[place, False])
+        gate, count = self.gates[place], self.running if self.gates[place].is_standby else self._working
+        return sum(count(cells, member) for member in gate.members) >= gate.needed
+
+    def works(self, state: State) -> bool:
+        return bool(self._working(state.cells, len(self.nodes) - 1))
+
+    def spares(self, cells: Sequence[int], place: int) -> int:
+        """How many of this member of a standby block could take over."""
+        return self._working(cells, place) if place in self.units or not self.running(cells, place) else 0
+
+    def started(self) -> State:
+        """Everything in its state 0, and the first members of each standby block running."""
+        cells = [0] * self.size
+        for place, unit in self.units.items():
+            cells[self.first_cell[place]] = unit.quantity
+        return self.apply(State(tuple(cells)), (), at_start=True)[0][0]
+
+    def occupied(self, state: State) -> Iterator[tuple[int, int, bool, int]]:
+        """Each (node, its state, whether running, how many) that is not empty."""
+        for place, unit in self.units.items():
+            states, first = len(unit.automaton.up), self.first_cell[place]
+            for own, count in enumerate(state.cells[first : first + states * (1 + (place in self.seated))]):
+                if count:
+                    yield place, own % states, own >= states, count
+
+    def slowing(self, state: State, place: int, running: bool) -> Factors | None:
+        """The dormancies that slow a unit's ageing; None if one of them stops it."""
+        waiting = [place] * (place in self.seated and not running)
+        waiting += [node for node in self._seats_above[place] if not self.running(state.cells, node)]
+        gates = [self.parent[node] for node in waiting]
+        return tuple((gate, DORMANCY) for gate in gates) if all(self.gates[gate].is_warm for gate in gates) else None
+
+    def follow(self, state: State, place: int, move: Move, running: bool) -> Iterator[tuple[State, Factors, bool]]:
+        """Where one unit's move leads, with what chance, and whether the whole works all the way there."""
+        for moved, factors in self.apply(state, [Change(place, move.source, move.target, running)]):
+            if move.pace is not Pace.BLIP:
+                yield moved, factors, self.works(moved)
+                continue
+            for back, more in self.apply(moved, [Change(place, FAILED, UP)]):
+                yield back, factors + more, self.works(moved)
+
+    def apply(self, state: State, changes: Sequence[Change], at_start: bool = False) -> list[tuple[State, Factors]]:
+        """The states after changes that happen together; more than one if a switch-over may fail."""
+        cells, queue, losses = list(state.cells), list(state.queue), Counter[int]()
+        for place, source, target, running, quantity in changes:
+            automaton = self.units[place].automaton
+            cells[self.cell(place, source, running)] -= quantity
+            if running and not automaton.up[target]:
+                losses[self.parent[place]] += quantity
+            if automaton.needs_crew[target] and self._pools[place]:
+                queue.append((place, target, quantity))
+            else:
+                cells[self.cell(place, target, running and automaton.up[target])] += quantity
+        waiting = self._dispatch(cells, queue) if queue else ()
+        outcomes: list[tuple[list[int], Factors]] = [(cells, ())]
+        for place, gate in self.gates.items():
+            if gate.is_standby:
+                idle = [0 if at_start else self.spares(state.cells, member) for member in gate.members]
+                outcomes = [
+                    (new, old + more)
+                    for own, old in outcomes
+                    for new, more in self._reseat(own, place, idle, losses[place])
+                ]
+        return [(State(tuple(own), waiting), factors) for own, factors in outcomes]
+
+    def _dispatch(self, cells: list[int], queue: list[tuple[int, int, int]]) -> tuple[tuple[int, int, int], ...]:
+        """Starts every repair for which each limit above it has a crew free, and returns the rest of the queue."""
+        free = {place: gate.crews for place, gate in self.gates.items() if gate.crews}
+        for place, unit in self.units.items():
+            first = self.first_cell[place]
+            busy = sum(cells[first + own] for own, needs in enumerate(unit.automaton.needs_crew) if needs)
+            for pool in self._pools[place]:
+                free[pool] -= busy
+        left = []
+        for place, own, quantity in queue:
+            started = min(quantity, *(free[pool] for pool in self._pools[place]))
+            cells[self.cell(place, own)] += started
+            for pool in self._pools[place]:
+                free[pool] -= started
+            left += [(place, own, quantity - started)] * (started < quantity)
+        return tuple(
+            (node, own, sum(one[2] for one in run)) for (node, own), run in groupby(left, key=lambda one: one[:2])
+        )
+
+    def _reseat(
+        self, cells: list[int], place: int, idle_before: list[int], losses: int
+    ) -> list[tuple[list[int], Factors]]:
+        gate = self.gates[place]
+        for member in gate.members:
+            if member in self.gates and self.running(cells, member) and not self._working(cells, member):
+                cells[self.first_cell[member]] = 0
+                losses += 1
+        # A place left empty earlier goes to a member that has just come back, with no switch-over.
+        empty = gate.needed - losses - sum(self.running(cells, member) for member in gate.members)
+        for member, before in zip(gate.members, idle_before, strict=True):
+            for _ in range(min(empty, self.spares(cells, member) - before)):
+                self._start(cells, member)
+                empty -= 1
+        outcomes: list[tuple[list[int], Factors]] = [(cells, ())]
+        for _ in range(losses):
+            outcomes = [(new, old + more) for own, old in outcomes for new, more in self._switch_over(own, place)]
+        return outcomes
+
+    def _switch_over(self, cells: list[int], place: int) -> list[tuple[list[int], Factors]]:
+        gate = self.gates[place]
+        spare = next((member for member in gate.members if self.spares(cells, member)), None)
+        if spare is None:
+            return [(cells, ())]
+        switched = cells.copy()
+        self._start(switched, spare)
+        return [(switched, ((place, SWITCH),)), (cells, ((place, MISS),))] if gate.may_miss else [(switched, ())]
+
+    def _start(self, cells: list[int], member: int) -> None:
+        if member in self.gates:
+            cells[self.first_cell[member]] = 1
+            return
+        waiting, running = next(
+            pair
+            for pair in zip(self._up_cells[member, False], self._up_cells[member, True], strict=True)
+            if cells[pair[0]]
+        )
+        cells[waiting] -= 1
+        cells[running] += 1
