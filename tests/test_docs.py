@@ -12,11 +12,14 @@ import reldsl
 from reldsl.cli import main
 from reldsl.fuzzy.defuzzify import DEFUZZIFIERS
 from reldsl.laws import LAWS
+from reldsl.measures.life_measures import CONDITIONS
 from reldsl.measures.queries import MEASURES, OPTIONS
 from reldsl.model.arithmetic import FUNCTIONS
 from reldsl.model.block_kinds import BLOCKS
 from reldsl.model.declarations import FORMS
 from reldsl.model.elements import ELEMENT
+from reldsl.model.helpers import HELPERS
+from reldsl.model.upkeep import CONTROL
 from reldsl.signature import REQUIRED
 from reldsl.units import UNITS
 
@@ -24,6 +27,8 @@ ROOT = Path(__file__).parents[1]
 PAGES = {page: page.read_text(encoding="utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 ALL_TEXT = "\n".join(PAGES.values())
 LANGUAGE, COMMANDS = PAGES[ROOT / "docs/language.md"], PAGES[ROOT / "docs/commands.md"]
+# Many signatures share these, so they are documented once.
+SHARED = (*OPTIONS, *CONDITIONS, BLOCKS["series"].signature.by_name["crews"])
 NUMBER = r"\d+\.\d+(?:e[-+]?\d+)?|\d+e[-+]?\d+"
 
 
@@ -120,16 +125,26 @@ def test_tables_match_the_signatures(heading, table):
     """Each has a row on some page, and the language reference lists nothing else."""
     documented = calls_in_tables(ALL_TEXT)
     for signature in (entry.signature for entry in table.values()):
-        parameters = {one.name: default_of(one) for one in signature.parameters if one not in OPTIONS}
+        parameters = {one.name: default_of(one) for one in signature.parameters if one not in SHARED}
         assert documented.get(signature.name) == parameters, signature.name
     section = LANGUAGE.split(f"\n## {heading}\n")[1].split("\n## ")[0]
     assert calls_in_tables(section).keys() <= table.keys()
 
 
 def test_every_word_is_documented():
-    for option in OPTIONS:
-        assert f"| `{option.name}` | " + (f"`{default_of(option)}`" if default_of(option) else "") in ALL_TEXT
-    for word in [*UNITS, *FUNCTIONS, *DEFUZZIFIERS, *ELEMENT.by_name, *BLOCKS, *FORMS]:
+    for option in (*OPTIONS, *CONDITIONS):
+        assert f"| `{option.name}` | " + (f"`{default_of(option)}`" if default_of(option) else "") in LANGUAGE
+    for word in [
+        *UNITS,
+        *FUNCTIONS,
+        *DEFUZZIFIERS,
+        *ELEMENT.by_name,
+        *CONTROL.by_name,
+        *HELPERS,
+        "crews",
+        *BLOCKS,
+        *FORMS,
+    ]:
         assert re.search(rf"`{re.escape(word)}[`( ]", ALL_TEXT), word
 
 
