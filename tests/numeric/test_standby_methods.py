@@ -6,6 +6,7 @@ import pytest
 from exact_lives import (
     assert_curves,
     assert_right,
+    at_least,
     block,
     exact,
     exponential,
@@ -18,6 +19,8 @@ from exact_lives import (
     weibull,
 )
 from scipy import integrate, stats
+
+import reldsl
 
 MEASURES = ("reliability", "unreliability", "density", "hazard")
 
@@ -151,3 +154,18 @@ def test_blocks_and_dead_spares_against_sampled_lives(switch, dormancy):
     times = [300, 800, 1500, 2500]
     found = model.compute(f"reliability(x, at = {hours(times)})").value
     np.testing.assert_allclose(found, [(end > time).mean() for time in times], atol=2 / math.sqrt(count))
+
+
+def test_chains_of_one_shape_share_a_step():
+    first, second = chain((0.01, 0.02), 1, 0.9, 0.5), chain((0.003, 0.05), 1, 0.7, 0.1)
+    call = "parallel(standby(e0, e1, switch = 0.9, dormancy = 0.5), standby(e2, e3, switch = 0.7, dormancy = 0.1))"
+    model = block(call, *map(exponential, (0.01, 0.02, 0.003, 0.05)))
+    assert_curves(model, lambda t: at_least(1, [first(t), second(t)]), [1e-9, 200, 1e4], 1e-8)
+
+
+def test_a_long_chain_for_many_parameter_vectors():
+    """With n units alive, one runs and the others age at a tenth of its speed."""
+    text = "element e[100] { life = exponential(mttf = 100 h ± 10%) }\nblock x = standby(e, dormancy = 0.1)"
+    lives = sum(1 / (1 + 0.1 * waiting) for waiting in range(100))
+    for alpha, low, high in reldsl.loads(text).compute("mttf(x)").cuts:
+        assert [low, high] == pytest.approx([lives * (90 + 10 * alpha), lives * (110 - 10 * alpha)], rel=1e-8)
