@@ -151,7 +151,9 @@ class _ElementMachine:
             )
             checks += [tuple(branches)] * control.is_scheduled
             up += [control.is_functional, False, False, False]
-            needs_crew += [False, True, True, False]
+            # A repair that never comes holds no crew.
+            is_repaired = any(one.source == len(needs_crew) + 1 for one in recoveries)
+            needs_crew += [False, is_repaired, is_repaired, False]
         in_mission = [
             one._replace(source=state, pace=Pace.AGEING) for one in failing for state, works in enumerate(up) if works
         ]
