@@ -11,6 +11,8 @@ from reldsl.numeric.chebyshev import Rule
 # The ends are among the nodes, so no step of a monotone function can hide between two panels.
 _RULE = Rule(20)
 _MOST_PANELS = 2000
+# So many stay in cache.
+_PANELS_AT_ONCE = 700
 
 # (the piece of each panel, panels × nodes) → the logarithms of components × panels × nodes
 LogIntegrand = Callable[[Indices, Array], Array]
@@ -23,7 +25,7 @@ class Panels(NamedTuple):
     start: Array
     end: Array
 
-    def where(self, chosen: Mask | Indices) -> "Panels":
+    def where(self, chosen: Mask | Indices | slice) -> "Panels":
         return Panels(self.piece[chosen], self.start[chosen], self.end[chosen])
 
     def halves(self) -> "Panels":
@@ -88,8 +90,14 @@ def sum_by_owner(log_terms: Array, owner: Indices, owners: int) -> Array:
 
 
 def _apply_rule(integrand: LogIntegrand, panels: Panels, components: int) -> tuple[Array, Array]:
-    if not len(panels.piece):
-        return np.empty((components, 0)), np.empty((components, 0))
+    log_values, log_errors = np.empty((2, components, len(panels.piece)))
+    for first in range(0, len(panels.piece), _PANELS_AT_ONCE):
+        part = slice(first, first + _PANELS_AT_ONCE)
+        log_values[:, part], log_errors[:, part] = _weigh(integrand, panels.where(part))
+    return log_values, log_errors
+
+
+def _weigh(integrand: LogIntegrand, panels: Panels) -> tuple[Array, Array]:
     logs = integrand(panels.piece, _RULE.points(panels.start, panels.end))
     peak = logs.max(axis=-1)
     peak = np.where(np.isfinite(peak), peak, 0.0)
