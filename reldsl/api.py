@@ -39,8 +39,10 @@ class Model:
         from reldsl.report.page import render_page
 
         output = Path(path)
-        if self._path and self._path.exists() and os.path.exists(output) and output.samefile(self._path):  # noqa: PTH110
-            raise error(f"the report would overwrite the model {output}", None, "give the report another name")
+        for read in (self._path, *self._program.graph.inputs):
+            if read and read.exists() and os.path.exists(output) and output.samefile(read):  # noqa: PTH110
+                what = "the model" if read is self._path else "the model's input"
+                raise error(f"the report would overwrite {what} {output}", None, "give the report another name")
         # The report finds the standard measures itself, within a budget of work.
         results = self._program.run(or_standard=False)
         page = render_page(self._program, results)

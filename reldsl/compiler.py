@@ -33,6 +33,7 @@ class Program:
     requirements: list[Requirement]
     warnings: list[Diagnostic]
     let_descriptions: dict[str, str]
+    notes: list[Diagnostic]
 
     @property
     def graph(self) -> ModelGraph:
@@ -90,7 +91,8 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     log.raise_errors()
     checked = {name: query for name, query in computes.items() if query}
     lets = {defined_name(let).word: let.description for let in declarations.of(tree.Definition, "let")}
-    return Program(source, overrides, scope, planner, checked, requirements, log.in_order(), lets)
+    warnings, notes = ([one for one in log.in_order() if one.severity == kind] for kind in ("warning", "note"))
+    return Program(source, overrides, scope, planner, checked, requirements, warnings, lets, notes)
 
 
 def _compile_computes(declarations: Declarations, scope: Scope, planner: Planner) -> dict[str, Query | None]:

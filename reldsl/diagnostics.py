@@ -86,7 +86,7 @@ class Diagnostic:
     span: Span | None
     hint: str = ""
     related: tuple[Label, ...] = ()
-    severity: Literal["error", "warning"] = "error"
+    severity: Literal["error", "warning", "note"] = "error"
 
     def __str__(self) -> str:
         lines = [f"{self.span.place + ': ' if self.span else ''}{self.severity}: {self.title}"]
@@ -156,6 +156,9 @@ class Log:
 
     def warn(self, title: str, span: Span | None, hint: str = "") -> None:
         self.diagnostics.append(Diagnostic(title, span, hint, severity="warning"))
+
+    def note(self, title: str, span: Span | None, hint: str = "") -> None:
+        self.diagnostics.append(Diagnostic(title, span, hint, severity="note"))
 
     def in_order(self) -> list[Diagnostic]:
         distinct = dict.fromkeys(self.diagnostics)

@@ -74,6 +74,16 @@ class Word:
 
 
 @dataclass(frozen=True)
+class Text(Word):
+    """A string, or `none`."""
+
+
+@dataclass(frozen=True)
+class UnitName(Word):
+    """A unit of time or rate: bare, in a string, or as a quantity such as `1e-6 /h`."""
+
+
+@dataclass(frozen=True)
 class Period:
     """A range of times; a lone time stands for the range from 0 to it."""
 

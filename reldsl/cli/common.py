@@ -87,8 +87,9 @@ set_option = click.option(
 
 def compile_file(path: Path, overrides: dict[str, str]) -> Program:
     program = compile_model(read_source(path), overrides)
-    if program.warnings:
-        complain(render(program.warnings))
+    for remarks in (program.notes, program.warnings):
+        if remarks:
+            complain(render(remarks))
     return program
 
 

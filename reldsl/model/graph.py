@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import networkx as nx
@@ -124,6 +125,14 @@ def quantities_in(top: Member) -> dict[Element | Markov, int]:
     return {leaf: leaf.size if None in indices else len(indices) for leaf, indices in used.items()}
 
 
+class Listing(NamedTuple):
+    """A parts list as it was read: its block, and sentences on its columns, what was left out and what was assumed."""
+
+    file: str
+    block: Block
+    account: tuple[str, ...]
+
+
 @dataclass
 class ModelGraph:
     title: str
@@ -131,6 +140,9 @@ class ModelGraph:
     parts: PartGraph = field(default_factory=PartGraph)
     systems: list[Member] = field(default_factory=list)
     duties: dict[str, Duty] = field(default_factory=dict)
+    # Every file that the model's text had read, by its full path, with its SHA-256.
+    inputs: dict[Path, str] = field(default_factory=dict)
+    listings: list[Listing] = field(default_factory=list)
 
     def add(self, part: Part) -> None:
         """Members are added before their block, so the nodes are always in dependency order."""

@@ -28,7 +28,9 @@ from reldsl.signature import (
     Parameter,
     Period,
     RepairTime,
+    Text,
     Times,
+    UnitName,
     Word,
 )
 from reldsl.syntax import tree
@@ -65,6 +67,8 @@ def own_word(parameter: Parameter, node: tree.Node, scope: Scope) -> str | None:
     """A word such as `smooth` or `vertex`, which means something only for this parameter."""
     if not isinstance(node, tree.Name):
         return None
+    if isinstance(parameter.kind, Text | UnitName):
+        return node.word if isinstance(parameter.kind, UnitName) and node.word not in scope.origins else None
     if isinstance(parameter.kind, Word) and not isinstance(scope.values.get(node.word), str):
         return node.word
     if isinstance(parameter.kind, Choice) and (node.word in parameter.kind.words or node.word not in scope.origins):
@@ -95,6 +99,10 @@ def check(parameter: Parameter, value: Value, node: tree.Node, scope: Scope) -> 
             return _controls(given)
         case RepairTime():
             return _repair(given)
+        case Text() if not isinstance(value, str | None):
+            raise given.mismatch("a string", "put it in double quotes")
+        case Text() | UnitName():
+            return value
         case Word() if not isinstance(value, str):
             raise given.mismatch("a name", "")
         case Number():

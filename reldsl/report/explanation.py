@@ -23,6 +23,9 @@ def explain_program(program: Program, width: int | None = None) -> str:
         "\n".join(_fitted(printable(line), width) for line in [title, *_explain(query.study)])
         for query, title in titled.items()
     ]
+    for listing in program.graph.listings:
+        lines = [listing.block.span.text, *_labelled("list", listing.account)]
+        paragraphs.append("\n".join(_fitted(printable(line), width) for line in lines))
     return "\n\n".join(paragraphs) or "The model asks for nothing: add a `system`, a `compute` or a `require`."
 
 

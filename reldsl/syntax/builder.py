@@ -110,6 +110,10 @@ class TreeBuilder(Transformer[Token, Any]):
     def name(self, parts: list[Token]) -> Node:
         return _name(parts[0])
 
+    def per_time(self, parts: list[Token]) -> Node:
+        """The unit in `unit = /h` is a name, as that in `unit = h` is."""
+        return tree.Name(span_of(parts[0]), "".join(parts[0].split()))
+
     def index(self, parts: list[Any]) -> Node:
         return tree.Index(span_of(parts[0], parts[-1]), _name(parts[0]), parts[2])
 
