@@ -70,11 +70,14 @@ def cumulative_hazard_after(lifetime: Lifetime, times: Array, age: float) -> Est
         raise Refusal(f"it cannot survive to the age of {age:.6g} h", "give a smaller `given`")
     after = -lifetime.at(Moments(lifetime.vectors, ages, times)).log_r
     value = np.where(times == 0, 0.0, np.maximum(after - before, 0.0))
-    error = 2 * relative_error(lifetime, np.log(after)) * np.minimum(after, 1)
-    error = np.where(times == 0, 0.0, error + 16 * EPSILON * np.minimum(after, before + 745))
+    size, cancelled = np.minimum(after, 1), 16 * EPSILON * np.minimum(after, before + 745)
+    likely, error = (
+        np.where(times == 0, 0.0, 2 * each * size + cancelled)
+        for each in (lifetime.error, relative_error(lifetime, np.log(after)))
+    )
     # The difference has cancelled where the mission is short against the age; the hazard's integral has not.
     lines, points = np.nonzero(
-        (error > max(1e-11, 10 * lifetime.error) * np.minimum(value, 1)) & (value < 745) & np.isfinite(times)
+        (likely > max(1e-11, 10 * lifetime.error) * np.minimum(value, 1)) & (value < 745) & np.isfinite(times)
     )
     if len(lines):
         direct = _integrate_hazard(lifetime, lines, age, times[lines, points])
