@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from reldsl.signature import PROBABILITY, Count, Parameter, Signature
+from reldsl.signature import PROBABILITY, Count, Parameter, Signature, Text, UnitName
 
 MAX_ARRAY = 10_000_000
 
@@ -41,11 +41,43 @@ _STANDBY = BlockKind(
     lambda n: 1,
 )
 
+COLUMN_ROLES = {
+    "name": "names",
+    "quantity": "quantities",
+    "rate": "failure rates, each of one part",
+    "mtbf": "mean times to failure",
+    "min_rate": "least rates",
+    "max_rate": "greatest rates",
+    "stress": "factors on the rate",
+    "zone": "zones",
+    "repair": "mean repair times",
+}
+PARTS = BlockKind(
+    Signature(
+        "parts",
+        "Works while all parts of a CSV, TSV or XLSX list work.",
+        (
+            *(
+                Parameter(role, Text(), f"the header over the {held}, or `none`", None)
+                for role, held in COLUMN_ROLES.items()
+            ),
+            Parameter("unit", UnitName(), "the unit of the rates or MTBFs, if the list has none", None),
+            Parameter("repair_unit", UnitName(), "the unit of the repair times, if the list has none", None),
+            Parameter("sheet", Text(), "the name of the workbook's sheet", None),
+            Parameter("decimal", Text(), 'the decimal mark, "." or ","', None),
+            Parameter("encoding", Text(), "the code page of a text file", None),
+            _CREWS,
+        ),
+    ),
+    lambda n: n,
+)
+
 BLOCKS = {
     "series": _SERIES,
     "parallel": _PARALLEL,
     "vote": _VOTE,
     "standby": _STANDBY,
+    "parts": PARTS,
     "S": _SERIES,
     "P": _PARALLEL,
     "M": _VOTE,

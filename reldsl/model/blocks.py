@@ -5,6 +5,7 @@ from reldsl.laws import LAWS
 from reldsl.model.block_kinds import BLOCKS, MAX_ARRAY
 from reldsl.model.expressions import argument, bind
 from reldsl.model.graph import Block, Leaf, Member
+from reldsl.model.parts import parts_block
 from reldsl.model.scope import Scope, unknown_word
 from reldsl.signature import Arguments, Count, Parameter
 from reldsl.syntax import tree
@@ -74,6 +75,8 @@ def _block(call: tree.Call, scope: Scope) -> Block:
     if word not in BLOCKS:
         otherwise = f"the blocks are {listing(dict.fromkeys(kind.signature.name for kind in BLOCKS.values()), 'and')}"
         raise unknown_word(call.function, "block", BLOCKS, f"unknown block `{word}`", otherwise)
+    if word == "parts":
+        return parts_block(call, scope)
     signature, default_needed = BLOCKS[word]
     faults, members = Log(), []
     for node in call.positional:

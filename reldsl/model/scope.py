@@ -16,7 +16,7 @@ from reldsl.syntax import tree
 NOT_YET = {
     "declaration": ("include", "common", "template"),
     "function": ("drift", "arrhenius", "lookup"),
-    "block": ("network", "not", "parts"),
+    "block": ("network", "not"),
     "attribute": ("method", "runs", "seed", "step"),
     "measure": (
         *("breakdown", "importance", "cutsets", "centroid", "bottleneck", "corridor"),

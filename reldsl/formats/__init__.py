@@ -1,0 +1,1 @@
+"""Files in formats other than .rel. Nothing here knows of the model."""

@@ -1,0 +1,1 @@
+"""Parts lists: from the bytes of a CSV, TSV or XLSX file to rows of plain data."""
