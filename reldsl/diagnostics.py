@@ -4,7 +4,7 @@ import difflib
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
@@ -126,6 +126,11 @@ class NoMethod(Refusal):
 
 def error(title: str, span: Span | None, hint: str = "", related: Sequence[Label] = ()) -> ModelError:
     return ModelError([Diagnostic(title, span, hint, tuple(related))])
+
+
+def noting(problem: ModelError, label: Label) -> ModelError:
+    """The same errors, each with one more note."""
+    return ModelError(replace(one, related=(*one.related, label)) for one in problem._diagnostics)
 
 
 def already_reported() -> ModelError:

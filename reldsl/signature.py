@@ -91,11 +91,42 @@ class Period:
 
 
 @dataclass(frozen=True)
+class AnyQuantity:
+    """A number of any dimension."""
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """A list of numbers of any dimension."""
+
+
+@dataclass(frozen=True)
+class Written:
+    """An expression that is kept as it is written, because its kind follows from the other arguments."""
+
+
+@dataclass(frozen=True)
 class Flank:
     """An exponent, or the word `smooth`."""
 
 
-Kind = Number | Count | Choice | Flag | Times | Period | LifeLaw | LifeLaws | RepairTime | Controls | Word | Flank
+Kind = (
+    Number
+    | Count
+    | Choice
+    | Flag
+    | Times
+    | Period
+    | LifeLaw
+    | LifeLaws
+    | RepairTime
+    | Controls
+    | Word
+    | AnyQuantity
+    | Quantities
+    | Written
+    | Flank
+)
 
 POSITIVE = Number(ends="()")
 NON_NEGATIVE = Number()

@@ -36,6 +36,15 @@ class Unknown(Formula):
         self.span = span
 
 
+class Variable(Unknown):
+    """A `let` that a sweep or a search gives many crisp values."""
+
+    __slots__ = ()
+
+    def __init__(self, low: float, high: float, span: Span) -> None:
+        super().__init__(FuzzyNumber(low, low, high, high), span)
+
+
 Scalar = float | Formula
 
 

@@ -31,6 +31,9 @@ class Law(ABC):
     on_reliability: tuple[Effect, ...]
     on_hazard: tuple[Effect, ...]
     may_start_failed = False
+    # Whether t·h(t) rises with t, and whether `age_at` exists.
+    stress_raises_hazard = True
+    has_one_age_for_each_r = True
 
     @abstractmethod
     def survival(self, age: Array, parameters: Array, hazard: bool) -> Survival:

@@ -14,6 +14,7 @@ class Fixed(Law):
     # The hazard is 0 whatever they are, so any claim is true; this one agrees with their effect on R.
     on_hazard = on_reliability
     may_start_failed = True
+    has_one_age_for_each_r = False
 
     def survival(self, age: Array, parameters: Array, hazard: bool) -> Survival:
         log_r, log_q = np.log(parameters)

@@ -6,7 +6,7 @@ import numpy as np
 
 from reldsl.diagnostics import Refusal
 from reldsl.logspace import Array, Indices, Mask
-from reldsl.measures.question import Question
+from reldsl.measures.question import Cells, Question
 from reldsl.numeric.plan import Lifetime
 from reldsl.plan.terms import Term
 
@@ -22,11 +22,20 @@ class Outcome(NamedTuple):
 
 def work(question: Question, term: Term, points: int = 1) -> float:
     """For one parameter vector, in evaluations of a law; a machine does some ten million of them a second."""
-    return term.plan.setup_cost + term.plan.cost * question.runs(term.plan) * points
+    return term.plan.setup_cost + term.plan.cost * question.runs(term.plan) * _moments(question, points)
+
+
+def _moments(question: Question, points: int) -> int:
+    return 1 if isinstance(question, Cells) else points
 
 
 def run_term(question: Question, term: Term, early: Array, late: Array | None, points: Array) -> Outcome:
     """`early` and `late` are vectors × unknowns, and `points` is vectors × points."""
+    if isinstance(question, Cells) and late is None and points.shape[1] < len(question.points):
+        distinct, kind = np.unique(early, axis=0, return_inverse=True)
+        every = np.broadcast_to(question.points, (len(distinct), len(question.points)))
+        chosen = kind.reshape(-1, 1), points.astype(np.intp)
+        return Outcome._make(array[chosen] for array in run_term(question, term, distinct, None, every))
     value, error, torn = np.empty(points.shape), np.empty(points.shape), np.zeros(points.shape, dtype=bool)
     for lines in _portions(question, term, early, points.shape[1]):
         lifetime = term.plan.bind(early[lines], None if late is None else late[lines])
@@ -41,7 +50,13 @@ def run_term(question: Question, term: Term, early: Array, late: Array | None, p
 
 
 def _portions(question: Question, term: Term, vectors: Array, points: int) -> list[Indices]:
-    most = max(1, min(2**23 // term.plan.memory, 2**19 // (question.runs(term.plan) * points)))
+    most = max(
+        1,
+        min(
+            2**23 // term.plan.memory,
+            2**19 // (question.runs(term.plan) * max(_moments(question, points), len(term.plan.outputs) // 4)),
+        ),
+    )
     if term.plan.setup_cost < _DEAR_SETUP or len(vectors) == 1:
         return [np.arange(first, min(first + most, len(vectors))) for first in range(0, len(vectors), most)]
     # Equal vectors share their tables if they are in one portion.

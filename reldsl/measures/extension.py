@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from reldsl.diagnostics import Refusal
+from reldsl.fuzzy.formula import Unknown
 from reldsl.fuzzy.number import cuts
 from reldsl.logspace import Array, Indices, Mask
 from reldsl.measures.batches import Outcome, run_term, work
-from reldsl.measures.question import Question
+from reldsl.measures.question import Cells, Question
 from reldsl.numeric.search import least_evaluations, minimise
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.terms import Term
@@ -29,12 +30,20 @@ class Extremes(NamedTuple):
     searched: bool
 
 
+class Pin(NamedTuple):
+    """A `let` that is being varied, and its values."""
+
+    variable: Unknown
+    values: Array
+
+
 class Aims(NamedTuple):
     """One line for each extreme wanted: the level, 1 for the healthiest end or −1 for the other, and the points."""
 
     alpha: Array
     health: Array
     points: Array
+    pin: Pin | None = None
 
 
 def extremes(question: Question, terms: Sequence[Term], aims: Aims, most_work: float = MOST_SEARCH_WORK) -> Extremes:
@@ -42,18 +51,30 @@ def extremes(question: Question, terms: Sequence[Term], aims: Aims, most_work: f
     needed = sum(
         least_evaluations(count) * work(question, term) for term in terms if (count := (term.helps == 0).sum())
     )
-    if needed * aims.points.size > most_work:
+    # The cells of a table come from one run, and their searches mostly try the same points.
+    sharing = len(question.points) ** 0.5 if isinstance(question, Cells) else 1
+    if needed * aims.points.size / sharing > most_work:
         raise _too_much(terms)
     found = [_Box(question, term, aims, _SAMPLING_WORK / len(terms) ** 0.5).extremes() for term in terms]
     value, error = np.sum([(one.value, one.error) for one in found], axis=0)
     return Extremes(value, error, any(one.searched for one in found))
 
 
-def exact_ends(question: Question, terms: Sequence[Term], alphas: Array, most_work: float) -> tuple[Estimate, bool]:
-    """The answer's low and high ends as 2 × levels × points, and whether any was searched."""
-    health = np.repeat([-1.0, 1.0] if question.answer_rises else [1.0, -1.0], len(alphas))
+def exact_ends(
+    question: Question, terms: Sequence[Term], alphas: Array, most_work: float, pin: Pin | None = None
+) -> tuple[Estimate, bool]:
+    """The answer's low and high ends as 2 × levels × points, and whether any was searched.
+
+    With a `pin`, the question has one point, and the pinned values take the place of the points.
+    """
+    sides = [-1.0, 1.0] if question.answer_rises else [1.0, -1.0]
+    health, alpha, values = (
+        grid.ravel() for grid in np.meshgrid(sides, alphas, pin.values if pin else [0.0], indexing="ij")
+    )
     points = np.broadcast_to(question.points, (len(health), len(question.points)))
-    value, error, searched = extremes(question, terms, Aims(np.tile(alphas, 2), health, points), most_work)
+    value, error, searched = extremes(
+        question, terms, Aims(alpha, health, points, pin and Pin(pin.variable, values)), most_work
+    )
     shape = (2, len(alphas), -1)
     return question.finish(Estimate(value.reshape(shape), error.reshape(shape))), searched
 
@@ -72,6 +93,9 @@ class _Box:
     def __init__(self, question: Question, term: Term, aims: Aims, sampling_work: float) -> None:
         self._question, self._term, self._aims, self._sampling_work = question, term, aims, sampling_work
         self._low, self._high = cuts(term.numbers, aims.alpha)
+        if aims.pin and aims.pin.variable in term.plan.unknowns:
+            column = term.plan.unknowns.index(aims.pin.variable)
+            self._low[:, column] = self._high[:, column] = aims.pin.values
         self._early = np.where(term.helps * aims.health[:, None] > 0, self._high, self._low)
         self._late = None
         if term.turns.any():
@@ -101,7 +125,8 @@ class _Box:
             return
         aims, columns = self._aims, np.flatnonzero(free)
         # A family is one extreme at one point, from the widest cut inwards.
-        family = 2 * np.unique(aims.points[line, point], return_inverse=True)[1] + (aims.health[line] > 0)
+        places = aims.pin.values[line] if aims.pin else aims.points[line, point]
+        family = 2 * np.unique(places, return_inverse=True)[1] + (aims.health[line] > 0)
         order = np.lexsort((aims.alpha[line], family))
         line, point, family = line[order], point[order], family[order]
         sense = -aims.health[line] if self._question.term_rises else aims.health[line]
@@ -110,12 +135,12 @@ class _Box:
             return self._run_at(line[problems], point[problems], columns, shares)
 
         def score(problems: Indices, shares: Array) -> Array:
-            return sense[problems] * np.log(run(problems, shares).value[:, 0])
+            return np.multiply(sense[problems], self._question.score(run(problems, shares).value[:, 0]))
 
         samples = int(self._sampling_work / (len(line) * (4 + work(self._question, self._term))))
         best = minimise(score, family, len(columns), max(samples, 2 ** min(len(columns), 3)))
         value, error, torn = (array[:, 0] for array in run(np.arange(len(line)), best))
-        error = error + np.where(np.isfinite(value), _SEARCH_ERROR * value, 0.0)
+        error = error + np.where(np.isfinite(value), np.abs(_SEARCH_ERROR * value), 0.0)
         found.value[line, point], found.error[line, point], found.torn[line, point] = value, error, torn
 
     def _run_at(self, line: Indices, point: Indices, columns: Indices, shares: Array) -> Outcome:

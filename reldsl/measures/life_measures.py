@@ -19,10 +19,10 @@ def _study(ask: Callable[[Request], Question]) -> Callable[[Request], Inquiry]:
 
 
 GIVEN = Parameter("given", FINITE_TIME, "an age that it has survived to; `at` counts from there", None)
+UNREPAIRED = (Parameter("failures", Choice(("sudden", "gradual")), "keeps only `life`, or only `wear`", None), *REGIME)
 CONDITIONS = (
     Parameter("repair", Flag(), "whether redundant members are repaired until the first failure of the whole", False),
-    Parameter("failures", Choice(("sudden", "gradual")), "keeps only `life`, or only `wear`", None),
-    *REGIME,
+    *UNREPAIRED,
 )
 _AT_OR_INF = Parameter("at", Times(Number(TIME, ends="[]", may_be_fuzzy=False)), AT.meaning)
 _LEVEL = Parameter("reliability", Number(high=1.0, ends="()", may_be_fuzzy=False), "the level of R, such as 90%")

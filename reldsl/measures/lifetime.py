@@ -1,6 +1,7 @@
 """Questions about the time to the first failure."""
 
 import math
+from copy import copy
 
 import numpy as np
 
@@ -30,18 +31,22 @@ class Surviving(Question):
     term_rises = False
 
     def finish(self, total: Estimate) -> Estimate:
-        value = np.exp(-total.value)
-        return Estimate(value, np.where(value > 0, value * (total.error + EPSILON), 0.0))
+        if self.answer_rises:
+            value = np.exp(-total.value)
+            return Estimate(value, np.where(value > 0, value * (total.error + EPSILON), 0.0))
+        value = -np.expm1(-total.value)
+        return Estimate(value, np.where(value < 1, (1 - value) * total.error, 0.0) + EPSILON * value)
+
+    def complemented(self) -> Question:
+        opposite = copy(self)
+        opposite.answer_rises = not self.answer_rises
+        return opposite
 
 
 class Failing(Surviving):
     """Its complement, from the same terms."""
 
     answer_rises = False
-
-    def finish(self, total: Estimate) -> Estimate:
-        value = -np.expm1(-total.value)
-        return Estimate(value, np.where(value < 1, (1 - value) * total.error, 0.0) + EPSILON * value)
 
 
 class Reliability(AtTimes, Surviving):
@@ -127,7 +132,7 @@ class MeanLife(Question):
         return Estimate(*(array[:, None] for array in mean_of(lifetime)))
 
     def explain(self, least: float, greatest: float) -> list[str]:
-        reason = "The integral of R diverges: it may never fail, as with a `fixed` law or a rate of 0."
+        reason = "The integral of R diverges: it may never fail, as with a `fixed` law, or R falls as slowly as 1/t."
         return [reason] * math.isinf(greatest)
 
 

@@ -5,35 +5,39 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from reldsl.diagnostics import Log, Refusal, Span, error, listing
-from reldsl.fuzzy.defuzzify import DEFUZZIFIERS
-from reldsl.measures import availability, life_measures, maintenance, states
+from reldsl.measures import (
+    availability,
+    bottleneck,
+    breakdown,
+    centroids,
+    life_measures,
+    maintenance,
+    replacement,
+    search_calls,
+    states,
+)
 from reldsl.measures.regime import read_setting
-from reldsl.measures.request import Inquiry, Request
+from reldsl.measures.request import OPTIONS, Inquiry, Request
 from reldsl.measures.results import Result
 from reldsl.measures.study import Options
 from reldsl.model.blocks import single
 from reldsl.model.expressions import bind
 from reldsl.model.scope import Scope, unknown_word
 from reldsl.plan.planner import Planner
-from reldsl.signature import Choice, Count, Parameter
 from reldsl.syntax import tree
 
-MAX_LEVELS = 1001
 MAX_LEVELS_TIMES_POINTS = 2_000_000
-
-OPTIONS = (
-    Parameter("levels", Count(2, MAX_LEVELS), "how many cuts a fuzzy result lists, from α = 0 to 1", 11),
-    Parameter("defuzzify", Choice(tuple(DEFUZZIFIERS)), "how a fuzzy result's one value is chosen", "centroid"),
-    Parameter("bounds", Choice(("exact", "vertex", "envelope")), "how a fuzzy result's cuts are found", "exact"),
-)
 
 MEASURES = {
     measure.signature.name: measure._replace(
         signature=replace(measure.signature, parameters=measure.signature.parameters + OPTIONS)
     )
-    for family in (life_measures, availability, maintenance, states)
+    for family in (life_measures, availability, maintenance, states, breakdown, centroids, bottleneck, replacement)
     for measure in family.MEASURES
 }
+
+
+SIGNATURES = {word: measure.signature for word, measure in MEASURES.items()} | search_calls.SIGNATURES
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +66,23 @@ def compile_query(node: tree.Node, scope: Scope, planner: Planner, description: 
     if not isinstance(node, tree.Call):
         raise error("a measure is needed here", node.span, "write one such as `reliability(station, at = 1 y)`")
     word = node.function.word
-    if word not in MEASURES:
-        otherwise = f"the measures are {listing(MEASURES, 'and')}"
-        raise unknown_word(node.function, "measure", MEASURES, f"unknown measure `{word}`", otherwise)
+    if word not in SIGNATURES:
+        otherwise = f"the measures are {listing(SIGNATURES, 'and')}"
+        raise unknown_word(node.function, "measure", SIGNATURES, f"unknown measure `{word}`", otherwise)
+
+    def compile_inner(inner: tree.Node, own: Scope) -> Inquiry:
+        return compile_query(inner, own, planner if own is scope else Planner(own.graph)).study
+
+    with refusals_at(node.span):
+        is_search = word in search_calls.SIGNATURES
+        inquiry = (
+            search_calls.compile_search(node, scope, compile_inner) if is_search else _of_target(node, scope, planner)
+        )
+    return Query(word, node.span, inquiry, description)
+
+
+def _of_target(node: tree.Call, scope: Scope, planner: Planner) -> Inquiry:
+    word = node.function.word
     signature, compile_measure = MEASURES[word]
     faults = Log()
     with faults:
@@ -82,8 +100,7 @@ def compile_query(node: tree.Node, scope: Scope, planner: Planner, description: 
             raise error("`bounds = envelope` is only for `mttf`", arguments.spans["bounds"], "remove it")
     faults.raise_errors()
     options = Options(arguments["levels"], arguments["defuzzify"], arguments["bounds"], setting=setting)
-    with refusals_at(node.span):
-        inquiry = compile_measure(Request(arguments, target, planner, options, node.span.text))
+    inquiry: Inquiry = compile_measure(Request(arguments, target, planner, options, node.span.text))
     if any(options.levels * len(study.question.points) > MAX_LEVELS_TIMES_POINTS for study in inquiry.studies):
         raise error(f"levels × points may be at most {MAX_LEVELS_TIMES_POINTS:,}", node.span, "ask for fewer")
-    return Query(word, node.span, inquiry, description)
+    return inquiry

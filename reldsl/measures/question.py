@@ -25,6 +25,8 @@ class Question(ABC):
     # The points that it is asked at, and whether they were written as a list or a range.
     points: Array = np.zeros(1)
     is_curve = False
+    # Whether a figure is a difference, which may be negative, and whose error is not relative to its size.
+    has_differences = False
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         """The rows that `evaluate` reads."""
@@ -43,10 +45,18 @@ class Question(ABC):
 
     @abstractmethod
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
-        """A term, never negative, for parameter vectors × points."""
+        """A term, for parameter vectors × points."""
 
     def finish(self, total: Estimate) -> Estimate:
         return total
+
+    def complemented(self) -> "Question":
+        """For a probability: the question whose answer is 1 less this one's."""
+        raise NotImplementedError
+
+    def score(self, term: Array) -> Array:
+        """What a search compares: it rises with the term, and a change of 1e-6 in it is about 1e-6 of the term."""
+        return np.arcsinh(term * 1e100) if self.has_differences else np.log(term)
 
     def decisive_times(self, points: Array, term: Array) -> Array:
         """The time at which R decides the answer, if it depends on R at one time."""

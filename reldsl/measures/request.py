@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from reldsl.diagnostics import error
+from reldsl.fuzzy.defuzzify import DEFUZZIFIERS
 from reldsl.logspace import Array
 from reldsl.measures.question import Question
 from reldsl.measures.results import Result
@@ -15,10 +16,11 @@ from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Goal, Setting
-from reldsl.signature import Arguments, Count, Number, Parameter, Period, Signature, Times, Word
+from reldsl.signature import Arguments, Choice, Count, Number, Parameter, Period, Signature, Times, Word
 from reldsl.units import TIME
 
 MAX_POINTS = 100_000
+MAX_LEVELS = 1001
 
 FINITE_TIME = Number(TIME, may_be_fuzzy=False)
 AT = Parameter("at", Times(FINITE_TIME), "a time, a list of times or a range")
@@ -27,6 +29,13 @@ OVER = Parameter("over", Period(FINITE_TIME), "a range of times")
 REGIME = (
     Parameter("mode", Word(), "a mode to hold for ever, instead of following a duty", None),
     Parameter("duty", Word(), "the duty to follow, if the model has several", None),
+)
+
+
+OPTIONS = (
+    Parameter("levels", Count(2, MAX_LEVELS), "how many cuts a fuzzy result lists, from α = 0 to 1", 11),
+    Parameter("defuzzify", Choice(tuple(DEFUZZIFIERS)), "how a fuzzy result's one value is chosen", "centroid"),
+    Parameter("bounds", Choice(("exact", "vertex", "envelope")), "how a fuzzy result's cuts are found", "exact"),
 )
 
 

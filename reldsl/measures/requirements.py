@@ -8,7 +8,7 @@ import numpy as np
 from reldsl.diagnostics import Log, Span, already_reported, did_you_mean, error
 from reldsl.fuzzy.formula import complement
 from reldsl.logspace import EPSILON, Array, Indices
-from reldsl.measures.queries import MEASURES, Query, compile_query, refusals_at
+from reldsl.measures.queries import SIGNATURES, Query, compile_query, refusals_at
 from reldsl.measures.results import Verdict
 from reldsl.measures.study import Study, nested
 from reldsl.model.expressions import argument
@@ -94,7 +94,7 @@ def compile_requirement(
     def is_measure(node: tree.Node) -> bool:
         if isinstance(node, tree.Name):
             return node.word in computes
-        return isinstance(node, tree.Call) and node.function.word in MEASURES
+        return isinstance(node, tree.Call) and node.function.word in SIGNATURES
 
     measured, operator, limit = declaration.left, declaration.operator, declaration.right
     if is_measure(limit) and not (
@@ -107,8 +107,8 @@ def compile_requirement(
     with faults:
         query = _measured(measured, computes, scope, planner)
         if not isinstance(query.study, Study):
-            hint = "require a measure that gives one number, such as `availability`"
-            raise error(f"`{query.measure}` gives several figures, which one limit cannot judge", measured.span, hint)
+            hint = "require a measure of the system itself, such as `availability`"
+            raise error(f"`{query.measure}` cannot be held to a limit", measured.span, hint)
         study = query.study
         dimension = study.question.dimension
         kind = Number(dimension, high=1.0 if dimension == PLAIN else np.inf, ends="[]", may_be_fuzzy=False)

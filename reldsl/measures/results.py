@@ -27,6 +27,8 @@ class Result:
     `value` is a float, or on a curve an array beside `at`; for a fuzzy result it is the defuzzified value.
     `error` estimates the absolute numerical error. A crisp result has no `cuts`, and its `bounds` is None.
 
+    In a sweep or a search, `varies` names the `let`; a sweep's `at` has its values, in `at_unit`.
+
     A record has `fields` and a table has `rows` instead of a `value`, with the unit of each figure in `units`.
     A fuzzy figure among them is a Result of its own.
     """
@@ -37,6 +39,8 @@ class Result:
     method: str
     error: float
     at: Array | None = None
+    at_unit: str = "h"
+    varies: str | None = None
     bounds: str | None = None
     cuts: tuple[Cut, ...] = ()
     notes: tuple[str, ...] = ()
@@ -45,7 +49,9 @@ class Result:
     units: Mapping[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
-        entry: dict[str, Any] = {"text": self.text}
+        entry: dict[str, Any] = {"text": self.text} | ({"varies": self.varies} if self.varies else {})
+        if self.at is not None:
+            entry |= {"at": _plain(self.at), "at_unit": self.at_unit}
         if self.fields or self.rows is not None:
             entry |= _plain(self.fields) | ({} if self.rows is None else {"rows": _plain(self.rows)})
             entry |= {"units": dict(self.units), "method": self.method, "error": _plain(self.error)}
@@ -54,8 +60,6 @@ class Result:
                 | ({"bounds": self.bounds} if self.bounds else {})
                 | ({"notes": list(self.notes)} if self.notes else {})
             )
-        if self.at is not None:
-            entry["at"] = _plain(self.at)
         entry |= {"value": _plain(self.value), "unit": self.unit, "method": self.method, "error": _plain(self.error)}
         if self.cuts:
             cuts = [{"alpha": alpha, "low": _plain(low), "high": _plain(high)} for alpha, low, high in self.cuts]
@@ -117,7 +121,7 @@ def _plain(value: Any) -> Any:
         assert not math.isnan(value)
         return float(value) if math.isfinite(value) else str(value)
     if isinstance(value, Result):
-        return {name: entry for name, entry in value.to_dict().items() if name in ("at", "value", "bounds", "cuts")}
+        return {name: entry for name, entry in value.to_dict().items() if name in ("value", "bounds", "cuts")}
     if isinstance(value, Mapping):
         return {name: _plain(entry) for name, entry in value.items()}
     if isinstance(value, np.ndarray | list | tuple):

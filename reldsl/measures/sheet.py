@@ -16,15 +16,15 @@ class Cell(NamedTuple):
     point: int | None = None
 
     @property
-    def figure(self) -> float | Result:
-        """A number if it is crisp."""
+    def figure(self) -> Any:
+        """A number, or on a curve an array, if it is crisp; otherwise a Result."""
         whole, point = self.study.result, self.point
         if point is not None:
             if not whole.cuts:
                 return float(whole.value[point])
             cuts = tuple(Cut(alpha, float(low[point]), float(high[point])) for alpha, low, high in whole.cuts)
             whole = replace(whole, value=float(whole.value[point]), at=None, cuts=cuts)
-        return whole if whole.cuts else float(whole.value)
+        return whole if whole.cuts else whole.value
 
 
 def value_of(figure: float | Result) -> float:
@@ -67,6 +67,14 @@ class Sheet:
             text=self.text,
             value=None,
             unit="",
+            at=next(
+                (
+                    cell.study.result.at
+                    for cell in self._fields.values()
+                    if isinstance(cell, Cell) and cell.point is None
+                ),
+                None,
+            ),
             method=", ".join(dict.fromkeys(word for part in parts for word in part.method.split(", "))),
             error=max(part.error for part in parts),
             bounds="searched" if "searched" in kinds else next(iter(kinds), None),

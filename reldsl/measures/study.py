@@ -55,7 +55,8 @@ class Study:
         text: str = "",
         notes: Sequence[str] = (),
     ) -> None:
-        self.question, self.target, self.options, self.text, self._notes = question, target, options, text, notes
+        self.question, self.target, self.options, self.text, self.notes = question, target, options, text, notes
+        self.planner = planner
         self.setting = options.setting or planner.usual
         asked = Reliability(0.0) if options.bounds == "envelope" else question
         outputs = asked.outputs(planner, target, self.setting)
@@ -69,7 +70,7 @@ class Study:
         elif self.is_fuzzy:
             question.check_supports(target, self.setting)
         self._searched = False
-        self._known = Ends(np.empty(0), *np.empty((2, 2, 0, len(question.points))))
+        self._known: Ends | None = None
 
     @property
     def levels(self) -> Array:
@@ -88,24 +89,27 @@ class Study:
     def bounds(self) -> str:
         return self.options.bounds if self.options.bounds != "exact" else "searched" if self._searched else "proved"
 
+    def asking(self, question: Question) -> "Study":
+        return Study(question, self.target, self.planner, self.options, self.text, self.notes)
+
     def cuts(self, alphas: Array) -> Ends:
         """At rising levels. They nest, except for `vertex`, whose corners may miss what an inner cut finds."""
-        new = np.setdiff1d(alphas, self._known.alphas)
-        if len(new):
+        known = self.known_cuts
+        if len(new := np.setdiff1d(alphas, known.alphas)):
             with np.errstate(all="ignore"):
                 value, error = self._evaluate(new)
-            merged = np.concatenate([self._known.alphas, new])
+            merged = np.concatenate([known.alphas, new])
             order = np.argsort(merged)
-            value = np.concatenate([self._known.value, value], axis=1)[:, order]
-            error = np.concatenate([self._known.error, error], axis=1)[:, order]
-            self._known = Ends(merged[order], value if self.whole else nested(value), error)
-        place = np.searchsorted(self._known.alphas, alphas)
-        return Ends(alphas, self._known.value[:, place], self._known.error[:, place])
+            value = np.concatenate([known.value, value], axis=1)[:, order]
+            error = np.concatenate([known.error, error], axis=1)[:, order]
+            known = self._known = Ends(merged[order], value if self.whole else nested(value), error)
+        place = np.searchsorted(known.alphas, alphas)
+        return Ends(alphas, known.value[:, place], known.error[:, place])
 
     @property
     def known_cuts(self) -> Ends:
         """Every level evaluated so far."""
-        return self._known
+        return self._known or Ends(np.empty(0), *np.empty((2, 2, 0, len(self.question.points))))
 
     def _evaluate(self, alphas: Array) -> Estimate:
         if not self.is_fuzzy:
@@ -138,7 +142,8 @@ class Study:
     def result(self) -> Result:
         value = self._defuzzified() if self.is_fuzzy else self.cuts(np.zeros(1)).value[0, 0]
         ends = self.cuts(self.levels if self.is_fuzzy else np.zeros(1))
-        notes = self.question.explain(float(ends.value.min()), float(ends.value.max())) + _accuracy_notes(ends)
+        notes = self.question.explain(float(ends.value.min()), float(ends.value.max()))
+        notes += [] if self.question.has_differences else _accuracy_notes(ends)
 
         def shaped(array: Array) -> float | Array:
             return array.copy() if self.question.is_curve else float(array[0])
@@ -153,7 +158,7 @@ class Study:
             at=self.question.points.copy() if self.question.is_curve else None,
             bounds=self.bounds if self.is_fuzzy else None,
             cuts=tuple(Cut(*cut) for cut in cuts) if self.is_fuzzy else (),
-            notes=(*self._notes, *notes),
+            notes=(*self.notes, *notes),
         )
 
 

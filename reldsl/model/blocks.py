@@ -41,7 +41,7 @@ def named_block(node: tree.Node, scope: Scope) -> Block:
     """The block that a declaration names. Given a mere name, it is a series of that one member."""
     if isinstance(node, tree.Call):
         return _block(node, scope)
-    block = Block("series", node.span, (single(node, scope),), 1, Arguments())
+    block = Block("series", node.span, (single(node, scope),), 1, Arguments(), is_alias=True)
     scope.graph.add(block)
     return block
 

@@ -13,6 +13,7 @@ from reldsl.model.elements import add_elements
 from reldsl.model.graph import Member, ModelGraph
 from reldsl.model.lets import evaluate_values, override
 from reldsl.model.scope import Declared, Scope, declared_twice, in_dependency_order
+from reldsl.model.values import Value
 from reldsl.syntax import tree
 from reldsl.units import UNITS
 
@@ -28,8 +29,18 @@ class _Named(NamedTuple):
     blocks: dict[str, tree.Definition]
 
 
-def build_model(declarations: Declarations, source: Source, overrides: Mapping[str, str], log: Log) -> Scope:
-    scope = Scope(ModelGraph(PurePath(source.name).stem), log)
+def build_model(
+    declarations: Declarations, source: Source, overrides: Mapping[str, str], log: Log, given: Mapping[str, Value] = {}
+) -> Scope:
+    """`given` has values that stand in for those of `let`s."""
+
+    def with_value(name: str, value: Value) -> Scope:
+        varied = build_model(declarations, source, overrides, Log(), {name: value})
+        varied.log.raise_errors()
+        return varied
+
+    scope = Scope(ModelGraph(PurePath(source.name).stem), log, with_value, values=dict(given))
+    scope.computes = {defined_name(one).word: one.value for one in declarations.of(tree.Definition, "compute")}
     _read_title(declarations, scope)
     named = _declare_names(declarations, scope, source)
     # Values cannot mention parts, nor leaves blocks, so these passes resolve any order of lines.

@@ -2,20 +2,22 @@
 
 import math
 import sys
+from collections import ChainMap
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from reldsl.diagnostics import Log, ModelError, Span, already_reported, did_you_mean, error, listing
 from reldsl.fuzzy.formula import apply
 from reldsl.laws import LAWS
-from reldsl.model import arithmetic, fuzzy_literals, kinds
+from reldsl.model import arithmetic, drift, fuzzy_literals, kinds
 from reldsl.model.block_kinds import BLOCKS
 from reldsl.model.helpers import HELPERS
 from reldsl.model.modes import Modal, Unnamed, in_mode, lift
 from reldsl.model.scope import Scope, declared_twice, unknown_word
 from reldsl.model.values import Extent, Items, Quantity, Value, noun
-from reldsl.signature import REQUIRED, Arguments, Parameter, Signature
+from reldsl.signature import REQUIRED, Arguments, Parameter, Signature, Written
 from reldsl.syntax import tree
 from reldsl.units import SPELLED_OUT, UNITS
 
@@ -115,6 +117,8 @@ def bind(signature: Signature, attributes: Sequence[tree.Attribute], whole: Span
 
 
 def argument(parameter: Parameter, node: tree.Node, scope: Scope) -> Any:
+    if isinstance(parameter.kind, Written):
+        return node
     word = kinds.own_word(parameter, node, scope)
     return kinds.check(parameter, evaluate(node, scope) if word is None else word, node, scope)
 
@@ -184,6 +188,10 @@ def _lookup(name: tree.Name, scope: Scope) -> Value:
             name.span,
             hint,
         )
+    if word == "t":
+        raise error(
+            "`t` is not defined here", name.span, "it is the age only inside `drift(…)`, so write the formula there"
+        )
     if word in UNITS:
         raise error(f"the unit `{word}` has no number", name.span, f"write `1 {word}`")
     if word.lower() in SPELLED_OUT and len(word) > 1:
@@ -238,10 +246,14 @@ def _bare_unit(name: tree.Node) -> Quantity | None:
 
 def _call(call: tree.Call, scope: Scope) -> Value:
     word = call.function.word
-    if entry := LAWS.get(word) or HELPERS.get(word):
+    entry: tuple[Signature, Callable[[Arguments], Any]] | None = LAWS.get(word) or HELPERS.get(word)
+    if word == "drift":
+        entry = drift.SIGNATURE, partial(drift.build_drift, span=call.span, log=scope.log)
+        scope = replace(scope, values=ChainMap({"t": drift.AGE_VALUE}, scope.values))
+    if entry:
         signature, build = entry
         if call.positional:
-            whose = "a law's parameters" if word in LAWS else f"the parameters of `{word}`"
+            whose = "a law's parameters" if word not in HELPERS else f"the parameters of `{word}`"
             raise error(f"{whose} are passed by name", call.positional[0].span, f"write `{_template(signature)}`")
         bound = bind(signature, call.named, call.span, scope)
         return _lifted(
@@ -263,8 +275,8 @@ def _call(call: tree.Call, scope: Scope) -> Value:
         raise error(f"`{word}(…)` is a block, not a value", call.span, "name it with `block name = …`")
     if word in scope.values:
         raise error(f"`{word}` is {noun(scope.values[word])}, not a function", call.span, "drop the brackets")
-    known = [*LAWS, *HELPERS, *fuzzy_literals.SIGNATURES, *arithmetic.FUNCTIONS]
-    otherwise = "the natural logarithm is `ln`" if word == "log" else f"the laws are {listing(LAWS, 'and')}"
+    known = [*LAWS, "drift", *HELPERS, *fuzzy_literals.SIGNATURES, *arithmetic.FUNCTIONS]
+    otherwise = "the natural logarithm is `ln`" if word == "log" else f"the laws are {listing([*LAWS, 'drift'], 'and')}"
     raise unknown_word(call.function, "function", known, f"unknown law or function `{word}`", otherwise)
 
 

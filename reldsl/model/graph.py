@@ -80,6 +80,8 @@ class Block:
     options: Arguments
     name: str = ""
     description: str = ""
+    # Whether it only gives another name to its one member.
+    is_alias: bool = False
 
     @property
     def member_count(self) -> int:

@@ -17,6 +17,7 @@ from reldsl.model.upkeep import Control, Repair, exponential_repair
 from reldsl.model.values import Extent, Items, Quantity, Value, noun
 from reldsl.signature import (
     DURATION,
+    AnyQuantity,
     Choice,
     Controls,
     Count,
@@ -27,6 +28,7 @@ from reldsl.signature import (
     Number,
     Parameter,
     Period,
+    Quantities,
     RepairTime,
     Text,
     Times,
@@ -37,7 +39,7 @@ from reldsl.syntax import tree
 from reldsl.units import PLAIN, RATE, TIME, Dimension, show
 
 _EXPONENT = Number(ends="()", may_be_fuzzy=False)
-_MAY_BE_MODAL = (LifeLaw, LifeLaws, RepairTime, Controls)
+_MAY_BE_MODAL = (LifeLaw, LifeLaws, RepairTime, Controls, AnyQuantity, Quantities)
 
 
 class TimeRange(NamedTuple):
@@ -93,6 +95,12 @@ def check(parameter: Parameter, value: Value, node: tree.Node, scope: Scope) -> 
     match kind:
         case Period():
             return _period(given, kind.instant)
+        case AnyQuantity():
+            return quantity(value, node, scope)
+        case Quantities():
+            if not isinstance(value, Items):
+                raise given.mismatch("a list of numbers", "write one such as `[0.2, 0.6, 1]`")
+            return [quantity(*item, scope) for item in value.items]
         case LifeLaws():
             return _several(given, Life, "a life law or a list of them", _law_hint(given))
         case Controls():

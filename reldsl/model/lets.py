@@ -40,5 +40,5 @@ def evaluate_values(lets: Mapping[str, tree.Node], controls: Mapping[str, tree.R
                 name = defined_name(record)
                 written = bind(CONTROL, record.attributes, record.keyword.span.through(name.span), scope)
                 scope.values[word] = make_control(word, name.span, record.description, written)
-            else:
+            elif word not in scope.values:
                 scope.values[word] = evaluate(lets[word], scope)

@@ -1,7 +1,7 @@
 """The names of a model, and the order in which their definitions can be evaluated."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,13 +15,9 @@ from reldsl.syntax import tree
 # Words of the language that this version does not evaluate. They are refused as such, not as misspellings.
 NOT_YET = {
     "declaration": ("include", "common", "template"),
-    "function": ("drift", "arrhenius", "lookup"),
     "block": ("network", "not"),
     "attribute": ("method", "runs", "seed", "step"),
-    "measure": (
-        *("breakdown", "importance", "cutsets", "centroid", "bottleneck", "corridor"),
-        *("replacement", "sweep", "solve", "maximize", "minimize"),
-    ),
+    "measure": ("importance", "cutsets"),
 }
 
 
@@ -36,14 +32,17 @@ class Scope:
 
     graph: ModelGraph
     log: Log
+    # The model built again, with one `let` given another value. Raises if that makes it wrong.
+    with_value: Callable[[str, Value], "Scope"]
     declared: dict[str, Declared] = field(default_factory=dict)
-    values: dict[str, Value] = field(default_factory=dict)
+    values: MutableMapping[str, Value] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
     # Where the value of each `let` is written: in the model, or in an override.
     origins: dict[str, Span] = field(default_factory=dict)
     # The modes that a `by mode` names, with the first place of each; and those that a duty or a measure names.
     modes_named: dict[str, Span] = field(default_factory=dict)
     modes_met: set[str] = field(default_factory=set)
+    computes: dict[str, tree.Node] = field(default_factory=dict)
     broken_duties: set[str] = field(default_factory=set)
 
     def declare(self, name: tree.Name, keyword: str) -> None:

@@ -82,6 +82,7 @@ class Calendar:
     def __init__(self, duty: tuple[float, ...], schedules: frozenset[tuple[float, float]]) -> None:
         # Each train of edges is first + k · step.
         self._trains = [(end, duty[-1]) for end in duty] + [(offset + every, every) for every, offset in schedules]
+        self.first_edge = min((first for first, _ in self._trains), default=math.inf)
         self.start = max((offset for _, offset in schedules), default=0.0)
 
     @property

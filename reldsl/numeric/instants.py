@@ -12,15 +12,19 @@ _PROBES = np.array([1e-40, 1e-65, 1e-90])
 _LOG_SHARES = np.array([-200.0, -40, -20, -8, -3, 0])
 
 
-def with_limits(lifetime: Lifetime, times: Array) -> Survival:
-    """Where a formula gives 0 · inf, as at t = 0 with shapes under 1, the hazard is its limit from the right."""
-    moments = Moments.of(lifetime.vectors, times)
-    found = lifetime.at(moments, hazard=True)
-    lines, points = np.nonzero(np.isnan(found.log_hazard))
+def with_limits(lifetime: Lifetime, times: Array, each: bool = False) -> Survival:
+    """Where a formula gives 0 · inf, as at t = 0 with shapes under 1, the hazard is its limit from the right.
+
+    With `each`, for every output of the plan.
+    """
+    found = lifetime.each_at(Moments.of(lifetime.vectors, times), hazard=True)
+    is_unknown = np.isnan(found.log_hazard)
+    lines, points = np.nonzero(is_unknown.any(axis=0))
     if len(lines):
         probes = Moments(lines, times[lines, points], np.tile(_PROBES, (len(lines), 1)))
-        found.log_hazard[lines, points] = _limit(*lifetime.at(probes, hazard=True).log_hazard.T)
-    return found
+        limits = _limit(*np.moveaxis(lifetime.each_at(probes, hazard=True).log_hazard, -1, 0))
+        found.log_hazard[is_unknown] = limits[is_unknown[:, lines, points]]
+    return found if each else Survival(found.log_r[0], found.log_q[0], found.log_hazard[0])
 
 
 def _limit(first: Array, second: Array, third: Array) -> Array:
@@ -42,7 +46,7 @@ def hazard(lifetime: Lifetime, times: Array) -> Estimate:
         )
     if np.isnan(found.log_hazard).any():
         time = times[np.isnan(found.log_hazard)].min()
-        reason = f"the hazard of a standby block cannot be had to six digits at {time:.6g} h, so far beyond its life"
+        reason = f"the hazard cannot be had to six digits at {time:.6g} h, so far beyond its life"
         raise Refusal(reason, "ask for an earlier time")
     value = np.exp(found.log_hazard)
     return Estimate(value, value * relative_error(lifetime, found.log_hazard))

@@ -68,6 +68,11 @@ def mean_life(curve: Curve, count: int, precision: float) -> Estimate:
         return ~matters
 
     log_r, log_q = _scan(curve, vectors, rest_is_negligible)
+    # Where R falls no faster than 1/t, as that of a drift may, its integral diverges although it does reach 0.
+    converges = ~(log_r[:, -1] + _LOG_TIMES[-1] > log_r[:, -2] + _LOG_TIMES[-2] - 1e-6) | np.isneginf(log_r[:, -1])
+    vectors, log_r, log_q = vectors[converges], log_r[converges], log_q[converges]
+    if not len(vectors):
+        return Estimate(value, error)
     if not rest_is_negligible(log_r, log_q, -1).all():
         raise Refusal("the mean life is finite, but its tail reaches beyond 1e300 h", "check the laws' shapes")
     # R falls, so its values at the edges of a stretch enclose the integral over it. Mostly that settles it.

@@ -150,10 +150,10 @@ def _make_aged(group: Group, key: tuple[int, Pattern]) -> Step:
 
 
 def _add_exposure(draft: Draft, course: Course, element: Element, setting: Setting) -> Row:
-    if any(life.law is FIXED or life.delay != 0 for life in course.lives):
+    if any(not life.law.has_one_age_for_each_r or life.delay != 0 for life in course.lives):
         raise NoMethod(
-            f"the law of `{element.name}` differs by mode and is `fixed` or has a `location`, so that no one age "
-            "matches its R when the mode changes",
+            f"the law of `{element.name}` differs by mode and is `fixed`, a `drift` or has a `location`, "
+            "so that no one age matches its R when the mode changes",
             "keep one law for all modes, and let `stress` differ by mode",
             [Label(element.span, "it is declared here")],
         )

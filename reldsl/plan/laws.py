@@ -32,9 +32,9 @@ def law_effects(life: Life, stress: Scalar, dependence: Dependence) -> Iterator[
     law, parameters, delay = life
     effects = [*law.on_reliability, Effect.HARMS, Effect.HELPS]
     if dependence is Dependence.HAZARD:
-        # Stress scales t·h(t), which rises with t in every law, unless it starts from infinity at a location.
-        peaks_at_location = delay != 0 and law.starts_with_infinite_hazard(parameters)
-        effects = [*law.on_hazard, *([Effect.EITHER] * 2 if peaks_at_location else effects[-2:])]
+        # Stress scales t·h(t), which does not rise with t if it starts from infinity at a location.
+        may_fall = not law.stress_raises_hazard or (delay != 0 and law.starts_with_infinite_hazard(parameters))
+        effects = [*law.on_hazard, *([Effect.EITHER] * 2 if may_fall else effects[-2:])]
     elif dependence is Dependence.NOTHING:
         effects = [Effect.EITHER] * len(effects)
     elif dependence is not Dependence.R_AT_ONE_TIME:

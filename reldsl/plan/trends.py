@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from reldsl.fuzzy.formula import Formula, Scalar, Unknown
+from reldsl.fuzzy.formula import Formula, Scalar, Unknown, Variable
 from reldsl.laws.base import Effect
 from reldsl.plan.draft import Dependence, Passing, Row
 
@@ -31,7 +31,7 @@ def find_trends(outputs: Iterable[Row], dependence: Dependence) -> Trends:
     turns_in: defaultdict[Unknown, set[Row]] = defaultdict(set)
     for row, value, effect in _uses(outputs, dependence):
         for unknown, (least, most) in value.slopes.items():
-            if least == most == 0:
+            if least == most == 0 or isinstance(unknown, Variable):
                 continue
             own = effect if least >= 0 else OPPOSITE[effect] if most <= 0 else Effect.EITHER
             effects[unknown] = own if effects.get(unknown, own) is own else Effect.EITHER

@@ -30,10 +30,10 @@ def print_results(results: Results) -> None:
         if scalars := {name: result for name, result in results.items() if result.at is None and not result.units}:
             _print_scalars(console, scalars)
         for name, result in results.items():
-            if result.at is not None:
-                _print_curve(console, name, result)
-            elif result.units:
+            if result.units:
                 _print_sheet(console, name, result)
+            elif result.at is not None:
+                _print_curve(console, name, result)
         if results.requirements:
             console.print()
         for verdict in results.requirements:

@@ -1,0 +1,65 @@
+"""Structures that a measure makes up from a block of the model, to see what a change would do."""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+
+from reldsl.model.graph import Block, Member, ModelGraph, Part
+from reldsl.signature import Arguments
+
+
+def _unaliased(part: Part) -> Part:
+    while isinstance(part, Block) and part.is_alias and isinstance(part.members[0].part, Block):
+        part = part.members[0].part
+    return part
+
+
+def direct_members(target: Member) -> list[Member]:
+    """Each once. A leaf is its own only member."""
+    part = _unaliased(target.part)
+    return (
+        list({(one.part, one.index_in_array): one for one in part.members}.values())
+        if isinstance(part, Block)
+        else [target]
+    )
+
+
+def joined(graph: ModelGraph, kind: str, members: Sequence[Member]) -> Member:
+    needed = sum(member.quantity for member in members) if kind == "series" else 1
+    graph.add(block := Block(kind, members[0].span, tuple(members), needed, Arguments()))
+    return Member(block, block.span)
+
+
+def first_of(member: Member) -> Member:
+    return member._replace(index_in_array=1) if member.quantity > 1 else member
+
+
+def twin_of(graph: ModelGraph, member: Member) -> Member:
+    """A second one of the same make that shares nothing with the first."""
+    twins: dict[Part, Part] = {}
+    for part in graph.below(member.part):
+        twins[part] = twin = copy(part)
+        if isinstance(twin, Block):
+            twin.members = tuple(one._replace(part=twins[one.part]) for one in twin.members)
+        graph.add(twin)
+    return member._replace(part=twins[member.part])
+
+
+def with_pair(members: Sequence[Member], doubled: Member, pair: Member) -> list[Member]:
+    """The members with `pair` in the place of `doubled`, or of the first of that array."""
+    found = []
+    for member in members:
+        if (member.part, member.index_in_array) != (doubled.part, doubled.index_in_array):
+            found.append(member)
+        else:
+            found += [pair, *(member._replace(index_in_array=index + 1) for index in range(1, member.quantity))]
+    return found
+
+
+def with_members(graph: ModelGraph, target: Member, doubled: Member, pair: Member) -> Member:
+    """The target with that change made."""
+    block = _unaliased(target.part)
+    if not isinstance(block, Block):
+        return pair
+    graph.add(changed := replace(block, members=tuple(with_pair(block.members, doubled, pair))))
+    return Member(changed, target.span)
