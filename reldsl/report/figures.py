@@ -27,6 +27,8 @@ from reldsl.report.sampling import Curve
 # One blue in several strengths, and vermilion against it: a pair that every common colour blindness tells apart.
 _BLUE, _DEEP_BLUE, _VERMILION = "#0072b2", "#06386b", "#d55e00"
 _PALEST, _DEEPEST = np.array([214, 232, 246]), np.array([43, 123, 186])
+# For the modes of a duty. The first is left clear.
+_MODE_TINTS = ("#ffffff", "#fdeecb", "#dff2e9", "#f3e3ee", "#e6e9ed", "#fbe0d5")
 _FEW_POINTS = 27
 _SLICES = 11
 # Ends a hover label without the name of its trace.
@@ -47,7 +49,22 @@ def bands(curve: Curve) -> Json:
         traces.append(line | {"hovertemplate": _hover()})
     x_axis = axis(curve.times, "h", curve.log_time)
     y_axis = value_axis(np.array([curve.low, curve.high]), curve.unit)
-    return _flat(traces, x_axis, y_axis, hovermode="x unified")
+    if curve.floor is not None:
+        line = _line(curve.times[[0, -1]], np.full(2, curve.floor), "floor", _VERMILION, 2, "dash")
+        traces.append(line | {"hoverinfo": "skip"})
+    figure = _flat(traces, x_axis, y_axis, hovermode="x unified")
+    if curve.timeline and curve.timeline.shades:
+        strip = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+        figure["layout"]["shapes"] = [
+            strip | {"x0": start, "x1": end, "fillcolor": mode_tint(mode)}
+            for start, end, mode in curve.timeline.shades
+            if mode
+        ]
+    return figure
+
+
+def mode_tint(mode: int) -> str:
+    return _MODE_TINTS[mode and 1 + (mode - 1) % (len(_MODE_TINTS) - 1)]
 
 
 def surface(curve: Curve) -> Json | None:

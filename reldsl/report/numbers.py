@@ -61,25 +61,45 @@ def summary(result: Result, point: int | None = None) -> tuple[str, str, str]:
     )
 
 
-def extent(result: Result) -> str:
-    """From the least to the greatest value that a result takes, over its support and its points."""
+def extent(result: Result, limit: float = math.inf) -> str:
+    """From the least to the greatest value that a result takes, over its support and its points.
+
+    It has enough digits that rounding does not carry an end onto or across the limit.
+    """
     low, high = (result.cuts[0].low, result.cuts[0].high) if result.cuts else (result.value, result.value)
-    least, greatest = float(np.min(low)), float(np.max(high))
-    return interval(least, greatest, result.unit, digits_for(least, greatest) if result.cuts else DIGITS)
+    ends = float(np.min(low)), float(np.max(high))
+    digits = digits_for(*ends) if result.cuts else DIGITS
+
+    def misleads(end: float) -> bool:
+        shown = float(number(end, result.unit, digits).removesuffix(result.unit))
+        return end != limit and abs(end - limit) > result.error and (shown == limit or (shown < limit) != (end < limit))
+
+    while digits < 15 and any(map(misleads, ends)):
+        digits += 1
+    return interval(*ends, result.unit, digits)
 
 
 def entry(value: object, unit: str) -> str:
     """Of a table or a record. A fuzzy one has its support in brackets."""
     match value:
+        case None:
+            return ""
+        case Result() if value.at is not None:
+            return extent(value)
         case Result():
             figure, _, support = summary(value)
             return figure if figure == support else f"{figure} ({support})"
-        case bool():
+        case bool() | np.bool_():
             return "yes" if value else "no"
         case float():
             return number(value, unit)
         case int():
             return f"{value:,}"
-        case list() | tuple():
-            return ", ".join(value)
+        case list() | tuple() | np.ndarray():
+            return ", ".join(entry(one, unit) for one in value)
     return str(value)
+
+
+def is_sheet(result: Result) -> bool:
+    """A table or a record."""
+    return bool(result.fields) or result.rows is not None

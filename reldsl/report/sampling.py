@@ -4,7 +4,7 @@ The budget counts evaluations and not seconds, so that a slow machine writes the
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import NamedTuple
@@ -20,7 +20,11 @@ from reldsl.measures.question import Question
 from reldsl.measures.results import Cut, Result
 from reldsl.measures.study import Options, Study
 from reldsl.model.graph import Member
+from reldsl.numeric.plan import Plan
 from reldsl.plan.planner import Planner
+from reldsl.plan.setting import Goal
+from reldsl.report.regimes import Regime
+from reldsl.report.timeline import Timeline
 
 # Times and levels of a curve, from the finest to the kernel alone.
 _GRIDS = ((101, 11), (51, 11), (51, 6), (26, 3), (13, 2), (101, 1), (26, 1))
@@ -56,6 +60,9 @@ class Curve(NamedTuple):
     log_time: bool = False
     is_coarse: bool = False
     defuzzified: Array | None = None
+    timeline: Timeline | None = None
+    # The worst value of the long-run cycle.
+    floor: float | None = None
 
     @property
     def is_fuzzy(self) -> bool:
@@ -77,14 +84,44 @@ def why(problem: Refusal | ModelError, target: Member) -> Missing:
     return Missing(str(problem).partition("\n")[0].replace(path, PurePath(path).name))
 
 
+def spaceless(text: str) -> str:
+    return "".join(text.split())
+
+
 @dataclass(frozen=True)
 class Sampler:
     planner: Planner
     target: Member
+    regime: Regime
     # For each figure, in the units of `work`.
     budget: float
+    # The model's own results, by their `spaceless` text.
+    known: Mapping[str, Headline]
 
-    def scalar(self, question: Question, text: str) -> Headline | Missing:
+    def aiming_at(self, goal: Goal) -> "Sampler":
+        return replace(self, regime=self.regime._replace(setting=self.regime.setting.aiming_at(goal)))
+
+    @property
+    def plan(self) -> Plan:
+        return self.planner.layout(self.planner.row(self.target, self.regime.setting)).plan
+
+    def can_afford(self, question: Question) -> bool:
+        """With the likeliest parameters alone."""
+        return self._study(question, 1) is not None
+
+    def headline(
+        self, question: Question, measure: str, arguments: str = "", notes: Sequence[str] = ()
+    ) -> Headline | Missing:
+        """What the model has asked for itself is not found again, nor replaced by a cheaper bound."""
+        text = f"{measure}({self.target.name}{arguments}{self.regime.argument})"
+        if known := self.known.get(spaceless(text)):
+            return known
+        found = self._scalar(question, text)
+        if isinstance(found, Missing):
+            return found
+        return found._replace(result=replace(found.result, notes=(*notes, *found.result.notes)))
+
+    def _scalar(self, question: Question, text: str) -> Headline | Missing:
         """Beyond the budget: for a mean life the envelope, which holds the exact cuts; then fewer levels."""
         attempts = [(_ALL_LEVELS, "exact"), *[(_ALL_LEVELS, "envelope")] * isinstance(question, MeanLife)]
         missing = Missing()
@@ -96,20 +133,21 @@ class Sampler:
                 missing = why(problem, self.target)
         return missing
 
-    def curve(self, ask: Callable[[Array], Question], horizon: Horizon) -> Curve | Missing:
+    def curve(self, ask: Callable[[Array], Question], horizon: Horizon | Timeline) -> Curve | Missing:
         missing = Missing()
         for points, levels in _GRIDS:
             try:
                 if study := self._study(ask(horizon.times(points)), levels):
                     curve = _curve_of(study, levels)
-                    return curve._replace(log_time=horizon.spans_decades, is_coarse=points < _SMOOTH)
+                    timeline = horizon if isinstance(horizon, Timeline) else None
+                    return curve._replace(log_time=horizon.spans_decades, is_coarse=points < _SMOOTH, timeline=timeline)
             except (Refusal, ModelError) as problem:
                 missing = why(problem, self.target)
         return missing
 
     def _study(self, question: Question, levels: int, bounds: str = "exact", text: str = "") -> Study | None:
         """None if it is plainly beyond the budget. Otherwise the study bounds its searches itself."""
-        study = Study(question, self.target, self.planner, Options(bounds=bounds), text)
+        study = Study(question, self.target, self.planner, Options(bounds=bounds, setting=self.regime.setting), text)
         searched = [term.numbers[term.helps == 0] for term in study.terms if (term.helps == 0).any()]
         # A kernel that is one point leaves nothing to search at α = 1.
         searched_levels = levels - all((numbers[:, 1] == numbers[:, 2]).all() for numbers in searched)

@@ -1,7 +1,9 @@
 """Results as tables in the terminal. A figure is never cut or wrapped: a table that does not fit changes shape."""
 
+import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 from rich.cells import cell_len
@@ -11,7 +13,7 @@ from rich.text import Text
 
 from reldsl.diagnostics import printable
 from reldsl.measures.results import Result, Results, Verdict
-from reldsl.report.numbers import entry, extent, number, summary
+from reldsl.report.numbers import entry, extent, is_sheet, number, summary
 
 _MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
 _FIGURES = ("value", "kernel", "support")
@@ -22,22 +24,25 @@ _GAP = "  "
 Row = Mapping[str, str]
 
 
-def print_results(results: Results) -> None:
+def print_results(results: Results, limits: Sequence[float] = ()) -> None:
+    """With the `limits` of the requirements, a near miss is not rounded onto its limit."""
     # In a pipe or a CI log there is no width to fit, and wrapped lines would only hinder `grep`.
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
         console.print(_text(results.model, "bold"))
-        if scalars := {name: result for name, result in results.items() if result.at is None and not result.units}:
+        if scalars := {
+            name: result for name, result in results.items() if result.at is None and not is_sheet(result)
+        }:
             _print_scalars(console, scalars)
         for name, result in results.items():
-            if result.units:
+            if is_sheet(result):
                 _print_sheet(console, name, result)
             elif result.at is not None:
                 _print_curve(console, name, result)
         if results.requirements:
             console.print()
-        for verdict in results.requirements:
-            _print_verdict(console, verdict)
+        for verdict, limit in zip_longest(results.requirements, limits):
+            _print_verdict(console, verdict, math.inf if limit is None else limit)
     sys.stdout.write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()))
     sys.stdout.flush()
 
@@ -72,8 +77,9 @@ def _print_sheet(console: Console, name: str, result: Result) -> None:
     _print_heading(console, name, result)
     if result.rows:
         shown = result.rows[:_MOST_TABLE_ROWS]
+        columns = dict.fromkeys(key for row in shown for key in row)
         _print_table(
-            console, [{key: entry(one, result.units.get(key, "")) for key, one in row.items()} for row in shown]
+            console, [{key: entry(row.get(key), result.units.get(key, "")) for key in columns} for row in shown]
         )
         if len(shown) < len(result.rows):
             _print_remarks(console, [f"{len(shown)} of {len(result.rows):,} rows; --json gives all."])
@@ -83,10 +89,10 @@ def _print_sheet(console: Console, name: str, result: Result) -> None:
     _print_remarks(console, result.notes)
 
 
-def _print_verdict(console: Console, verdict: Verdict) -> None:
+def _print_verdict(console: Console, verdict: Verdict, limit: float) -> None:
     outcome = _text("holds", "green") if verdict.holds else _text("FAILS", "bold red")
     console.print(outcome + _text(f"  line {verdict.line}: {_brief(verdict.text)}"))
-    found = f"found {extent(verdict.result)}"
+    found = f"found {extent(verdict.result, limit)}"
     if verdict.result.cuts:
         found += (
             f", necessity {number(verdict.necessity, digits=3)}, possibility {number(verdict.possibility, digits=3)}"

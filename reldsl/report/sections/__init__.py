@@ -5,7 +5,7 @@
 
 from reldsl.compiler import Program
 from reldsl.measures.results import Results
-from reldsl.report.sections import about, blocks, computes, elements, requirements, systems, values
+from reldsl.report.sections import about, blocks, computes, elements, requirements, routines, systems, values
 
 SECTIONS = {
     "requirements": requirements.gather,
@@ -13,6 +13,7 @@ SECTIONS = {
     "computes": computes.gather,
     "blocks": blocks.gather,
     "elements": elements.gather,
+    "routines": routines.gather,
     "values": values.gather,
     "about": about.gather,
 }

@@ -1,18 +1,40 @@
 """How to read the report, and where it came from."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from reldsl.compiler import Program
-from reldsl.diagnostics import Diagnostic
+from reldsl.diagnostics import Diagnostic, ModelError, Refusal
 from reldsl.measures.results import Results
+from reldsl.model.graph import Element, Markov, Member
+from reldsl.plan.planner import Planner
+from reldsl.plan.setting import Goal
+from reldsl.report.regimes import regimes_of
 
 
 class About(NamedTuple):
     is_fuzzy: bool
+    has_repair: bool
     warnings: list[Diagnostic]
 
 
 def gather(program: Program, results: Results) -> About:
-    answered = [*results.values(), *(verdict.result for verdict in results.requirements)]
-    plans = (program.planner.layout(program.planner.row(system)).plan for system in program.graph.systems)
-    return About(any(result.cuts for result in answered) or any(plan.unknowns for plan in plans), program.warnings)
+    graph, answered = program.graph, [*results.values(), *(verdict.result for verdict in results.requirements)]
+    has_repair = any(
+        isinstance(part, Markov) or (isinstance(part, Element) and any(map(part.written.given, ("repair", "control"))))
+        for part in graph.parts
+    )
+    goals = (Goal.UNREPAIRED, *[Goal.LONG_RUN] * has_repair)
+    is_fuzzy = any(result.bounds for result in answered) or any(
+        _has_unknowns(program.planner, system, goal) for system in graph.systems for goal in goals
+    )
+    return About(is_fuzzy, has_repair, program.warnings)
+
+
+def _has_unknowns(planner: Planner, system: Member, goal: Goal) -> bool:
+    for regime in regimes_of(planner, system):
+        # The system's own section gives the reason.
+        with suppress(Refusal, ModelError):
+            if planner.layout(planner.row(system, regime.setting.aiming_at(goal))).plan.unknowns:
+                return True
+    return False

@@ -23,6 +23,25 @@ class Computed(NamedTuple):
     curve: Curve | None
     rows: list[int]
 
+    @property
+    def defuzzify(self) -> str:
+        return self.query.study.studies[0].options.defuzzify
+
+    @property
+    def may_jump(self) -> bool:
+        """Whether a straight line between two of its times may pass over a check or a change of mode."""
+        is_smooth = self.query.measure in ("reliability", "unreliability")
+        return not is_smooth and any(study.plan.phases for study in self.query.study.studies)
+
+    @property
+    def columns(self) -> dict[str, bool]:
+        """Of a table, each with whether it holds words."""
+        columns: dict[str, bool] = {}
+        for row in self.result.rows or ():
+            for name, cell in row.items():
+                columns[name] = columns.get(name, False) or isinstance(cell, str | list | tuple)
+        return columns
+
 
 def gather(program: Program, results: Results) -> list[Computed] | None:
     found = []
