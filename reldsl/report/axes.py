@@ -43,7 +43,7 @@ def membership_axis() -> Json:
 def few_ticks(start: float, end: float) -> Json:
     """For a narrow plot. Where it takes many digits to tell two values apart, there is room for only two."""
     width = end - start
-    if end < 1e6 and end / width < 300:
+    if end < 1e6 and end / width < (300 if end > 1e-3 else 2):
         return {"nticks": 6 if 0.1 < end < 1e4 and end / width < 30 else 5}
     ticks, labels = round_ticks(start + width / 10, end - width / 10)
     return {"tickvals": [ticks[0], ticks[-1]], "ticktext": [labels[0], labels[-1]]}

@@ -47,7 +47,7 @@ def bands(curve: Curve) -> Json:
     if curve.defuzzified is not None:
         line = _line(curve.times, curve.defuzzified, "defuzzified", _VERMILION, 2, "dash")
         traces.append(line | {"hovertemplate": _hover()})
-    x_axis = axis(curve.times, "h", curve.log_time)
+    x_axis = axis(curve.times, curve.time_unit, curve.log_time)
     y_axis = value_axis(np.array([curve.low, curve.high]), curve.unit)
     if curve.floor is not None:
         line = _line(curve.times[[0, -1]], np.full(2, curve.floor), "floor", _VERMILION, 2, "dash")

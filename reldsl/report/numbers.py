@@ -98,8 +98,3 @@ def entry(value: object, unit: str) -> str:
         case list() | tuple() | np.ndarray():
             return ", ".join(entry(one, unit) for one in value)
     return str(value)
-
-
-def is_sheet(result: Result) -> bool:
-    """A table or a record."""
-    return bool(result.fields) or result.rows is not None

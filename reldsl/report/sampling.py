@@ -60,6 +60,9 @@ class Curve(NamedTuple):
     log_time: bool = False
     is_coarse: bool = False
     defuzzified: Array | None = None
+    # In a sweep, `times` are the values of this `let`.
+    varies: str | None = None
+    time_unit: str = "h"
     timeline: Timeline | None = None
     # The worst value of the long-run cycle.
     floor: float | None = None

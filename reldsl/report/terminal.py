@@ -13,7 +13,8 @@ from rich.text import Text
 
 from reldsl.diagnostics import printable
 from reldsl.measures.results import Result, Results, Verdict
-from reldsl.report.numbers import entry, extent, is_sheet, number, summary
+from reldsl.report.numbers import entry, extent, number, summary
+from reldsl.report.tables import is_table, table_of
 
 _MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
 _FIGURES = ("value", "kernel", "support")
@@ -30,12 +31,10 @@ def print_results(results: Results, limits: Sequence[float] = ()) -> None:
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
         console.print(_text(results.model, "bold"))
-        if scalars := {
-            name: result for name, result in results.items() if result.at is None and not is_sheet(result)
-        }:
+        if scalars := {name: result for name, result in results.items() if result.at is None and not is_table(result)}:
             _print_scalars(console, scalars)
         for name, result in results.items():
-            if is_sheet(result):
+            if is_table(result):
                 _print_sheet(console, name, result)
             elif result.at is not None:
                 _print_curve(console, name, result)
@@ -60,12 +59,20 @@ def _print_scalars(console: Console, results: Mapping[str, Result]) -> None:
 def _print_curve(console: Console, name: str, result: Result) -> None:
     assert result.at is not None
     count = len(result.at)
-    shown = range(count) if count <= _MOST_ROWS else np.linspace(0, count - 1, 11).round().astype(int).tolist()
+    shown = range(count) if count <= _MOST_ROWS else _few_of(count)
     _print_heading(console, name, result)
-    _print_table(console, [{"at": number(result.at[point], "h"), **_figures(result, point)} for point in shown])
+    # A `let` may be called `value`, as a column is.
+    heading = f"at {result.varies}" if result.varies in _FIGURES else result.varies or "at"
+    _print_table(
+        console, [{heading: number(result.at[point], result.at_unit), **_figures(result, point)} for point in shown]
+    )
     _print_remarks(console, result.notes)
     if len(shown) < count:
         _print_remarks(console, [f"{len(shown)} of {count:,} points; --json gives all."])
+
+
+def _few_of(count: int) -> list[int]:
+    return [round(place) for place in np.linspace(0, count - 1, 11)]
 
 
 def _print_heading(console: Console, name: str, result: Result) -> None:
@@ -75,16 +82,18 @@ def _print_heading(console: Console, name: str, result: Result) -> None:
 
 def _print_sheet(console: Console, name: str, result: Result) -> None:
     _print_heading(console, name, result)
-    if result.rows:
-        shown = result.rows[:_MOST_TABLE_ROWS]
-        columns = dict.fromkeys(key for row in shown for key in row)
+    table = table_of(result)
+    if table.rows:
+        shown, columns = table.rows[:_MOST_TABLE_ROWS], table.columns
+        if result.at is not None and len(table.rows) > _MOST_ROWS:
+            shown = [table.rows[point] for point in _few_of(len(table.rows))]
         _print_table(
-            console, [{key: entry(row.get(key), result.units.get(key, "")) for key in columns} for row in shown]
+            console, [{key: entry(row.get(key), table.units.get(key, "")) for key in columns} for row in shown]
         )
-        if len(shown) < len(result.rows):
-            _print_remarks(console, [f"{len(shown)} of {len(result.rows):,} rows; --json gives all."])
-    width = max(map(len, result.fields), default=0)
-    fields = (f"{key:<{width}}{_GAP}{entry(one, result.units.get(key, ''))}" for key, one in result.fields.items())
+        if len(shown) < len(table.rows):
+            _print_remarks(console, [f"{len(shown)} of {len(table.rows):,} rows; --json gives all."])
+    width = max(map(len, table.fields), default=0)
+    fields = (f"{key:<{width}}{_GAP}{entry(one, table.units.get(key, ''))}" for key, one in table.fields.items())
     _print_remarks(console, fields, style="")
     _print_remarks(console, result.notes)
 

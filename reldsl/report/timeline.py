@@ -13,7 +13,7 @@ from reldsl.plan.setting import Setting
 from reldsl.report.likeliest import bind_likeliest, likeliest
 
 # More teeth than this could not be told apart in a plot.
-_MOST_EDGES = 60
+_MOST_EDGES = 40
 _LEAST_CYCLES = 3
 _JUST_BEFORE = 1 - 1e-11
 # Each line spans a factor of 4 in time.

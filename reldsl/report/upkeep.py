@@ -17,6 +17,7 @@ from reldsl.measures.availability import (
 )
 from reldsl.measures.remarks import on_long_run, on_outages
 from reldsl.model.graph import Block, Element, quantities_in
+from reldsl.numeric.renewal import Renewal
 from reldsl.plan.setting import Goal
 from reldsl.report import downtime
 from reldsl.report.chains import SolvedChain, Solver, independent_parts, is_just_up_or_down
@@ -77,6 +78,9 @@ def _add_availability(upkeep: Upkeep, sampler: Sampler) -> None:
         FailureFrequency(), "failure_frequency", notes=on_outages(target, setting)
     )
     sampler = sampler.aiming_at(Goal.AVAILABILITY)
+    # Where the renewal equation needs its series, one time can take minutes, and the plan's cost does not tell.
+    if any(isinstance(step, Renewal) for step in sampler.plan.steps):
+        return
     if not sampler.can_afford(Availability(np.zeros(26))):
         return
     timeline = timeline_until(sampler.plan, setting, time_to_settle(sampler.plan, long_run), whole_cycles=True)

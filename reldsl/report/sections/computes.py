@@ -8,8 +8,10 @@ from reldsl.compiler import Program
 from reldsl.logspace import Array
 from reldsl.measures.queries import Query
 from reldsl.measures.results import Cut, Result, Results
+from reldsl.measures.study import Options
 from reldsl.report.axes import spans_decades
 from reldsl.report.sampling import Curve
+from reldsl.report.tables import Table, is_table, table_of
 
 _MOST_ROWS, _ROWS_OF_MANY = 26, 11
 _LEAST_POINTS, _MOST_POINTS, _MOST_LEVELS = 4, 2001, 11
@@ -22,32 +24,26 @@ class Computed(NamedTuple):
     # For a result at several times: what is plotted, if that is worth it, and the points that the table lists.
     curve: Curve | None
     rows: list[int]
+    table: Table | None = None
 
     @property
     def defuzzify(self) -> str:
-        return self.query.study.studies[0].options.defuzzify
+        return next((study.options for study in self.query.study.studies), Options()).defuzzify
 
     @property
     def may_jump(self) -> bool:
         """Whether a straight line between two of its times may pass over a check or a change of mode."""
-        is_smooth = self.query.measure in ("reliability", "unreliability")
+        is_smooth = self.result.varies or self.query.measure in ("reliability", "unreliability")
         return not is_smooth and any(study.plan.phases for study in self.query.study.studies)
-
-    @property
-    def columns(self) -> dict[str, bool]:
-        """Of a table, each with whether it holds words."""
-        columns: dict[str, bool] = {}
-        for row in self.result.rows or ():
-            for name, cell in row.items():
-                columns[name] = columns.get(name, False) or isinstance(cell, str | list | tuple)
-        return columns
 
 
 def gather(program: Program, results: Results) -> list[Computed] | None:
     found = []
     for name, query in program.computes.items():
         result = results[name]
-        if result.at is None:
+        if is_table(result):
+            found.append(Computed(name, query, result, None, [], table_of(result)))
+        elif result.at is None:
             found.append(Computed(name, query, result, None, []))
         else:
             rows = _spread(len(result.at), _MOST_ROWS if len(result.at) <= _MOST_ROWS else _ROWS_OF_MANY)
@@ -72,6 +68,8 @@ def _curve(result: Result, times: Array) -> Curve | None:
         result.bounds,
         result.error,
         log_time=spans_decades(times[points]) and np.median(times[points]) < times[points[-1]] / 5,
+        time_unit=result.at_unit,
+        varies=result.varies,
         is_coarse=len(points) < len(order),
         defuzzified=result.value[points] if result.cuts else None,
     )
