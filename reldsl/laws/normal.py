@@ -1,4 +1,5 @@
 import math
+from functools import cache
 
 import numpy as np
 
@@ -7,6 +8,11 @@ from reldsl.logspace import LARGEST, Array, Survival, balanced, from_cumulative_
 from reldsl.signature import DURATION, POSITIVE_DURATION, Flag, Parameter, Signature
 
 _LOG_SQRT_2PI = math.log(2 * math.pi) / 2
+
+
+@cache
+def _gauss_rule(count: int) -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(count)
 
 
 def standard_normal(z: Array, hazard: bool) -> Survival:
@@ -63,7 +69,7 @@ class TruncatedNormal(Normal):
         at_start = standard_normal(start, hazard=False)
         by_difference = whole.log_q + log_complement(np.minimum(at_start.log_q - whole.log_q, 0.0))
         # Over a short stretch the difference cancels, but the density hardly bends and Gauss's rule is exact.
-        nodes, weights = np.polynomial.legendre.leggauss(5)
+        nodes, weights = _gauss_rule(5)
         steps = [width * (node + 1) / 2 for node in nodes]
         bend = sum(weight / 2 * np.exp(-step * (start + step / 2)) for weight, step in zip(weights, steps, strict=True))
         by_density = np.log(width * bend) - start * start / 2 - _LOG_SQRT_2PI
