@@ -56,29 +56,57 @@ def eliminate(rates: Array) -> Array:
 
 def long_run(rates: Array, start: Array) -> Array:
     """For a batch of dense chains. `start` matters only where a chain can end up in more than one way."""
-    found = eliminate(rates) if rates.shape[-1] <= SMALL_CHAIN else np.full_like(start, np.nan)
-    for chain in np.flatnonzero(np.isnan(found).any(axis=1)):
+    found = eliminate(rates)
+    unsolved = np.flatnonzero(np.isnan(found).any(axis=1))
+    patterns: dict[bytes, list[int]] = {}
+    for chain in unsolved.tolist():
+        patterns.setdefault((rates[chain] > 0).tobytes() + (start[chain] > 0).tobytes(), []).append(chain)
+    for chains in patterns.values():
+        found[chains] = _long_run_alike(rates[chains], start[chains])
+    for chain in unsolved[np.isnan(found[unsolved]).any(axis=1)]:
         from scipy.sparse import csr_array
 
+        # Products of tiny probabilities have underflowed.
         found[chain] = long_run_sparse(csr_array(rates[chain]), start[chain])
     return found
 
 
+def _long_run_alike(rates: Array, start: Array) -> Array:
+    """For chains that have the same transitions, and some states that they leave for good."""
+    from scipy.sparse import csr_array
+
+    passing, ends = _classify(csr_array(rates[0]), start[0])
+    shares = np.ones((len(rates), 1))
+    if len(ends) > 1:
+        # As in `_absorb`, with the ends first.
+        lumping = np.hstack([ends.T, np.eye(len(passing))[:, passing]])
+        restart = np.repeat((start @ lumping)[:, None], len(ends), axis=1)
+        shares = eliminate(np.hstack([restart, rates[:, passing] @ lumping]))[:, : len(ends)]
+    found = np.zeros_like(start)
+    for share, states in zip(shares.T / shares.sum(axis=1), ends, strict=True):
+        found[:, states] = share[:, None] * eliminate(rates[:, states][:, :, states])
+    return found
+
+
 def long_run_sparse(rates: Sparse, start: Array) -> Array:
+    rates = _off_diagonal(rates)
+    passing, ends = _classify(rates, start)
+    shares = _absorb(rates, start, passing, ends)[1] if len(ends) > 1 else np.ones(1)
+    found = np.zeros(len(start))
+    for share, states in zip(shares, map(np.flatnonzero, ends), strict=True):
+        found[states] = share * (_irreducible(rates[states][:, states]) if len(states) > 1 else 1.0)
+    return found
+
+
+def _classify(rates: Sparse, start: Array) -> tuple[Mask, Mask]:
+    """The states that the chain only passes through, and the states of each set that it may end up in."""
     from scipy.sparse.csgraph import connected_components
 
-    rates = _off_diagonal(rates)
     _, knot = connected_components(rates, connection="strong")
     source, target = rates.nonzero()
     reached = _reachable(rates, start > 0)
     closed = np.setdiff1d(knot[reached], knot[source[knot[source] != knot[target]]])
-    shares = np.ones(1)
-    if len(closed) > 1:
-        _, shares = _absorb(rates, start, reached & ~np.isin(knot, closed), knot == closed[:, None])
-    found = np.zeros(len(start))
-    for share, states in zip(shares, (np.flatnonzero(knot == one) for one in closed), strict=True):
-        found[states] = share * (_irreducible(rates[states][:, states]) if len(states) > 1 else 1.0)
-    return found
+    return reached & ~np.isin(knot, closed), knot == closed[:, None]
 
 
 def mean_time_to_last_state(rates: Sparse, start: Array) -> float:

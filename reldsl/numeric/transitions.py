@@ -43,7 +43,11 @@ class Kernel(NamedTuple):
 
     def conserved(self) -> "Kernel":
         """Makes each row sum to 1 again: the error of that sum would otherwise double with each squaring."""
-        total = self.whole.sum(axis=-1, keepdims=True)
+        # On short rows a product is several times as quick as a sum.
+        size = self.moves.shape[-1]
+        total = (self.moves.reshape(-1, size) @ np.ones(size)).reshape(*self.moves.shape[:-1], 1)
+        if self.lost is not None and self.scale is not None:
+            total = total * np.exp2(self.scale) + self.lost
         return Kernel(self.moves / total, None if self.lost is None else self.lost / total, self.scale)
 
     def map(self, function: Callable[[Array], Array]) -> "Kernel":
