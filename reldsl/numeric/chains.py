@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import NoMethod
 from reldsl.logspace import LARGEST, Array, Indices, Survival, balanced
 from reldsl.numeric.calendar import Timetable
 from reldsl.numeric.chain_shape import ChainShape
@@ -14,7 +14,7 @@ from reldsl.numeric.evolution import MAX_DENSE_STATES, Evolution, Programme
 from reldsl.numeric.plan import Moments, Rhythm, Runner, Step, Values, View
 from reldsl.numeric.stationary import SMALL_CHAIN, eliminate, mean_time_to_last_state
 from reldsl.numeric.transitions import Flow
-from reldsl.numeric.uniformisation import Walk
+from reldsl.numeric.uniformisation import SETTLED, TooManySteps, Walk
 
 
 class Repetition(NamedTuple):
@@ -90,13 +90,17 @@ class ChainRunner(Runner):
         self._weights = slots[step.weights]
         cycle = step.repetition and (step.repetition.timetable, step.repetition.programme)
         self._evolution = Evolution(step.shape, self._weights, slots, cycle)
-        self._walks: dict[tuple[int, int], Walk] = {}
+        self._walks: dict[int, list[Walk]] = {}
 
     @property
     def rhythm(self) -> Rhythm | None:
         if not (repetition := self._step.repetition):
             return None
         return Rhythm(None if repetition.duty is None else self._all_slots[repetition.duty], repetition.schedules)
+
+    @property
+    def error(self) -> float:
+        return SETTLED if self._walks else 0.0
 
     @cached_property
     def quickest(self) -> float:
@@ -155,8 +159,37 @@ class ChainRunner(Runner):
 
     def _figures(self, jobs: Moments) -> Array:
         """The logarithms of up, down, and the rate of going down given up: each blocks × jobs."""
-        if self._should_walk(jobs):
-            return self._walk(jobs)
+        found, left = np.empty((3, self._step.size, len(jobs.vectors))), np.ones(len(jobs.vectors), dtype=bool)
+        if self._shape.size > SMALL_CHAIN and not self._step.repetition and jobs.view is View.FROM_START:
+            times = jobs.times[:, 0]
+            for vector in np.unique(jobs.vectors[np.isfinite(times)]).tolist():
+                own = (jobs.vectors == vector) & np.isfinite(times)
+                if (walked := self._walk(vector, times[own])) is not None:
+                    found[:, :, own], left[own] = walked, False
+        if left.all():
+            return self._by_matrices(jobs)
+        if left.any():
+            found[:, :, left] = self._by_matrices(jobs.select(np.flatnonzero(left)))
+        return found
+
+    def _walk(self, vector: int, times: Array) -> Array | None:
+        """None if dense matrices would be quicker."""
+        size = self._shape.size
+        if vector not in self._walks:
+            most_steps = size**2 / 50 if size <= MAX_DENSE_STATES else np.inf
+            self._walks[vector] = [Walk(self._shape, own, most_steps) for own in self._weights[0, :, :, vector].T]
+        try:
+            return np.stack([walk.at(times) for walk in self._walks[vector]], axis=1)
+        except TooManySteps:
+            if size <= MAX_DENSE_STATES:
+                return None
+            raise NoMethod(
+                f"it needs a Markov chain of {size:,} states {self._step.reason}, which has not settled after "
+                "as many of its quickest transitions as can be followed",
+                "ask for an earlier time or the long run, or write equal elements as one array",
+            ) from None
+
+    def _by_matrices(self, jobs: Moments) -> Array:
         states, place = self._evolution.at(jobs)
         moves, lost, scale = states.rows
         up, down = (weights[:, jobs.vectors] for weights in self._readouts)
@@ -195,24 +228,3 @@ class ChainRunner(Runner):
             for readout, chosen in ((up, stays), (down, ~stays)):
                 readout[:, due] = entries.where(chosen).row_sums(self._weights[mode], shape.size)[:, jobs.vectors[due]]
         return up, down
-
-    def _should_walk(self, jobs: Moments) -> bool:
-        size, times = self._shape.size, jobs.times
-        if size <= SMALL_CHAIN or self._step.repetition or jobs.view is not View.FROM_START or np.isinf(times).any():
-            return False
-        return size > MAX_DENSE_STATES or self.quickest * float(times.max()) < size**2 / 50
-
-    def _walk(self, jobs: Moments) -> Array:
-        found = np.empty((3, self._step.size, len(jobs.vectors)))
-        for block in range(self._step.size):
-            for vector in np.unique(jobs.vectors).tolist():
-                if (block, vector) not in self._walks:
-                    self._walks[block, vector] = Walk(self._shape, self._weights[0, :, block, vector])
-                own = jobs.vectors == vector
-                try:
-                    found[:, block, own] = self._walks[block, vector].at(jobs.times[own, 0])
-                except Refusal as refusal:
-                    raise type(refusal)(
-                        f"the Markov chain {self._step.reason}: {refusal.reason}", refusal.hint
-                    ) from None
-        return found
