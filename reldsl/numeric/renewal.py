@@ -1,7 +1,8 @@
 """The step for an element that is repaired as new, with any laws: the alternating renewal process.
 
-A(t) solves the renewal equation. Its Laplace transform is inverted where that can be checked to be accurate; where
-it cannot (sharp laws, locations, a very small U), the renewal series is summed by convolution.
+A(t) solves the renewal equation. Three methods try in turn, each dearer than the last and each checking itself:
+Laplace inversion for smooth laws, a Fourier series for sharp ones, and convolution for the rest (a time close to
+a location, a very small U).
 """
 
 from dataclasses import dataclass
@@ -9,11 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
+from reldsl.diagnostics import counted
 from reldsl.logspace import Array, Indices, Survival, balanced
-from reldsl.numeric.laplace import invert_renewal
+from reldsl.numeric.laplace import INVERSIONS
 from reldsl.numeric.means import mean_of
-from reldsl.numeric.plan import Copies, Moments, Runner, Step, Values
+from reldsl.numeric.plan import Copies, Lifetime, Moments, Runner, Step, Values
 from reldsl.numeric.renewal_series import RenewalSeries
+from reldsl.numeric.renewal_waves import RenewalWaves
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,7 @@ class Renewal(Step):
 
     def describe(self) -> str:
         how = "the renewal equation" if self.is_transient else "MTTF / (MTTF + mean repair time)"
-        return f"{self.size:,} repaired element{'s' * (self.size > 1)}: {how}, because a law is not exponential"
+        return f"{counted(self.size, 'repaired element')}: {how}, because a law is not exponential"
 
 
 class _RenewalRunner(Runner):
@@ -54,7 +57,7 @@ class _RenewalRunner(Runner):
         self._life, self._repair = step.life.bind(values), step.repair.bind(values)
         self._start = values.slots[step.start].reshape(2, -1)
         self._error = 0.0
-        self._series: dict[int, RenewalSeries] = {}
+        self._waves, self._series = dict[int, RenewalWaves](), dict[int, RenewalSeries]()
 
     @property
     def error(self) -> float:
@@ -80,19 +83,32 @@ class _RenewalRunner(Runner):
         shape = (self._step.size, *moments.offset.shape)
         vectors = np.repeat(self._step.life.lines(self._life, moments.vectors), shape[-1])
         times = np.broadcast_to(moments.times, shape).ravel()
-        logs, error = invert_renewal(self._life, self._repair, self._start, vectors, times)
-        for vector in np.unique(vectors[np.isnan(error)]).tolist():
-            own = np.isnan(error) & (vectors == vector)
-            logs[:, own], error[own] = self._series_of(vector).at(times[own])
+        logs, error = np.full((2, len(times)), np.nan), np.full(len(times), np.nan)
+        for invert in INVERSIONS:
+            left = np.isnan(error)
+            logs[:, left], error[left] = invert(self._life, self._repair, self._start, vectors[left], times[left])
+        for solve in (self._by_waves, self._by_series):
+            for vector in np.unique(vectors[np.isnan(error)]).tolist():
+                left = np.isnan(error) & (vectors == vector)
+                logs[:, left], error[left] = solve(vector, times[left])
         self._error = max(self._error, float(error.max()))
         return balanced(logs[0].reshape(shape), logs[1].reshape(shape), np.full(shape, np.nan))
 
-    def _series_of(self, vector: int) -> RenewalSeries:
+    def _by_waves(self, vector: int, times: Array) -> tuple[Array, Array]:
+        if vector not in self._waves:
+            means = np.exp(self._log_means.reshape(2, -1)[:, vector])
+            self._waves[vector] = RenewalWaves(*self._laws_of(vector), self._start[:, vector], means)
+        return self._waves[vector].at(times)
+
+    def _by_series(self, vector: int, times: Array) -> tuple[Array, float]:
         if vector not in self._series:
-            row, column = divmod(vector, self._values.slots.shape[1])
-            life, repair = (
-                copies.plan.bind(self._values.slots[copies.unknowns[:, row], column][None])
-                for copies in (self._step.life, self._step.repair)
-            )
-            self._series[vector] = RenewalSeries(life, repair, self._start[:, vector])
-        return self._series[vector]
+            self._series[vector] = RenewalSeries(*self._laws_of(vector), self._start[:, vector])
+        return self._series[vector].at(times)
+
+    def _laws_of(self, vector: int) -> tuple[Lifetime, Lifetime]:
+        row, column = divmod(vector, self._values.slots.shape[1])
+        life, repair = (
+            copies.plan.bind(self._values.slots[copies.unknowns[:, row], column][None])
+            for copies in (self._step.life, self._step.repair)
+        )
+        return life, repair

@@ -61,6 +61,8 @@ def _add_renewal(draft: Draft, element: Element, life: Bundle, repair: Bundle, s
     if any(one.law is FIXED for one in life.lives):
         raise fixed_is_not_repaired(element)
     is_transient = setting.goal is Goal.AVAILABILITY
+    if is_transient and repair.lives[0] is _INSTANT:
+        return add_law(draft, NEVER)
     initially = setting.value_in(element["initially"], setting.modes[0]) if is_transient else 1.0
 
     def effects(dependence: Dependence) -> Iterator[tuple[Scalar, Effect]]:
