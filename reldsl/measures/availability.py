@@ -1,6 +1,7 @@
 """Measures of a system that is repaired: how much of the time it is up, and how often it goes down."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,18 +10,24 @@ from reldsl.diagnostics import Refusal, error
 from reldsl.logspace import Array, balanced
 from reldsl.measures.lifetime import AtTimes, Failing, Surviving
 from reldsl.measures.question import Question
-from reldsl.measures.remarks import on_long_run, on_mission, on_outages
+from reldsl.measures.remarks import checks_cut_both_ways, on_long_run, on_mission, on_outages
 from reldsl.measures.request import AT, FINITE_TIME, OVER, POINTS, REGIME, Inquiry, Measure, Request, optional
+from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
 from reldsl.numeric import instants
 from reldsl.numeric.lowest import highest_log_odds
-from reldsl.numeric.periods import log_outages_at_checks, mean_over
+from reldsl.numeric.outages import log_outages_at_checks
+from reldsl.numeric.periods import mean_over
 from reldsl.numeric.plan import Lifetime, Moments, Plan
 from reldsl.numeric.summaries import Estimate
-from reldsl.plan.draft import Dependence
-from reldsl.plan.setting import Goal
+from reldsl.plan.chains import Blueprint, add_chain
+from reldsl.plan.draft import Dependence, Draft, Row
+from reldsl.plan.planner import Planner
+from reldsl.plan.setting import Goal, Setting
 from reldsl.signature import Parameter, Signature, Word
 from reldsl.units import RATE, TIME
+
+_STATES_WORTH_A_CHAIN = 300
 
 
 class Availability(AtTimes, Surviving):
@@ -94,6 +101,14 @@ def _as_term(minus_log_a: Array, relative_error: Array) -> Estimate:
 class FailureFrequency(OverPeriod):
     dimension = RATE
     dependence = Dependence.NOTHING
+
+    def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
+        apart = planner.row(target, setting)
+        if planner.layout(apart).plan.is_redundant and checks_cut_both_ways(target, setting):
+            with suppress(Refusal):
+                blueprint = Blueprint(target, setting, "because one check can both stop and restore its members")
+                return (add_chain(Draft(), blueprint, most=_STATES_WORTH_A_CHAIN).row,)
+        return (apart,)
 
     def _from_logs(self, log_up: Array, log_down: Array, log_frequency: Array) -> Array:
         return log_frequency

@@ -3,6 +3,7 @@
 from reldsl.diagnostics import listing
 from reldsl.laws.fixed import FIXED
 from reldsl.model.graph import Element, Member, walk
+from reldsl.model.upkeep import Control
 from reldsl.plan.ageing import NEVER, bundle_in, constant_rate
 from reldsl.plan.automata import controls_of, is_maintained
 from reldsl.plan.setting import Setting
@@ -25,17 +26,28 @@ def on_long_run(target: Member, setting: Setting) -> list[str]:
     return [f"With no `repair`, {_some(names)} will have failed for good in the long run."] if names else []
 
 
+def _controls_in(target: Member, setting: Setting) -> list[tuple[Element, Control]]:
+    return [(element, control) for element in _elements(target) for control in controls_of(element, setting)]
+
+
+def _takes_out_of_service(control: Control, setting: Setting) -> bool:
+    stops_it = not control.is_functional and any(setting.each(control["duration"]))
+    return stops_it or any(setting.each(control["false_alarm"]))
+
+
+def checks_cut_both_ways(target: Member, setting: Setting) -> bool:
+    """Whether scheduled checks both take members down and, by an instant repair, bring members back."""
+    scheduled = [(element, control) for element, control in _controls_in(target, setting) if control.is_scheduled]
+    owners = (control if control.written.given("repair") else element for element, control in scheduled)
+    restores = any(repair and repair.life is None for owner in owners for repair in setting.each(owner["repair"]))
+    return restores and any(_takes_out_of_service(control, setting) for _, control in scheduled)
+
+
 def on_outages(target: Member, setting: Setting) -> list[str]:
-    controls = dict.fromkeys(control for element in _elements(target) for control in controls_of(element, setting))
-    names = [
-        control.name
-        for control in controls
-        if any(setting.each(control["false_alarm"]))
-        or (not control.is_functional and any(setting.each(control["duration"])))
-    ]
-    return (
-        [f"Being out of service for a test or a false alarm of {_some(names)} counts as going down."] if names else []
-    )
+    controls = dict.fromkeys(control for _, control in _controls_in(target, setting))
+    if names := [control.name for control in controls if _takes_out_of_service(control, setting)]:
+        return [f"Being out of service for a test or a false alarm of {_some(names)} counts as going down."]
+    return []
 
 
 def on_mission(target: Member, setting: Setting) -> list[str]:

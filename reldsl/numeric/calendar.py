@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import NoMethod
 from reldsl.logspace import EPSILON, Array, Indices
 from reldsl.numeric.plan import Lifetime, Moments, View
 
@@ -17,11 +17,12 @@ MAX_EDGES = 100_000
 SAME_INSTANT = 16 * EPSILON
 
 
-class NoCommonCycle(Refusal):
-    def __init__(self) -> None:
+class NoCommonCycle(NoMethod):
+    def __init__(self, most: int = MAX_EDGES) -> None:
         super().__init__(
-            "its schedules and its duty do not repeat together within a cycle short enough to work through",
-            "make each `every` and the duty's length multiples of one step, such as 1 h, and keep the duty crisp",
+            f"its checks and changes of mode take more than {most:,} steps to fall into the same pattern again",
+            "make each `every` and the duty's length a crisp multiple of the next shorter one, "
+            "and give very frequent checks a `mean_interval` instead",
         )
 
 

@@ -9,11 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
-from reldsl.logspace import Array, Indices, Survival
+from reldsl.logspace import Array, Indices
 from reldsl.numeric.calendar import SAME_INSTANT, Calendar, NoCommonCycle, calendars
 from reldsl.numeric.plan import Lifetime, Moments, View
-from reldsl.numeric.quadrature import Integrals, Panels, integrate, sum_by_owner
+from reldsl.numeric.quadrature import Integrals, Panels, integrate
 from reldsl.numeric.sums import doubling_ranges, sum_terms
 
 # With no more edges than this, a range is taken stretch by stretch rather than cycle by cycle.
@@ -160,33 +159,3 @@ def mean_over(
 
 def _any_settled_moment(lifetime: Lifetime) -> Moments:
     return Moments.of(lifetime.vectors, np.zeros((len(lifetime.vectors), 1)))._replace(view=View.SETTLED)
-
-
-def log_outages_at_checks(lifetime: Lifetime) -> Array:
-    """How often, in the long run, a scheduled check takes the target down. Raises if that cannot be told."""
-    cycle = Period(lifetime, None)
-    edges = cycle.loose
-    # A cycle later, so that even the first edge has a time before it.
-    instants = Moments(edges.vector, edges.origin + cycle.length[edges.vector], np.zeros((len(edges.origin), 1)))
-    views = (View.SETTLED_BEFORE, View.SETTLED_BETWEEN, View.SETTLED)
-    before, between, after = (lifetime.at(instants._replace(view=view)) for view in views)
-    log_drop = _log_fall(before, between)
-    if ((log_drop > -np.inf) & (_log_fall(after, between) > -np.inf)).any() and lifetime.plan.is_redundant:
-        raise SimultaneousChanges
-    found: Array = sum_by_owner(log_drop.T, edges.owner, cycle.count)[0] - np.log(cycle.length)
-    return found
-
-
-class SimultaneousChanges(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            "at one instant a scheduled check can take one redundant member down and bring another back",
-            "give the repair after that check a time above 0",
-        )
-
-
-def _log_fall(higher: Survival, lower: Survival) -> Array:
-    """log(A_higher − A_lower), from whichever of A and U has the digits; a difference within rounding is none."""
-    by_q = lower.log_q < lower.log_r
-    larger, smaller = np.where(by_q, lower.log_q, higher.log_r), np.where(by_q, higher.log_q, lower.log_r)
-    return np.where(larger > smaller + 1e-13 * (1 + abs(larger)), larger + np.log(-np.expm1(smaller - larger)), -np.inf)

@@ -8,6 +8,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
+from reldsl.diagnostics import NoMethod
 from reldsl.fuzzy.formula import Scalar
 from reldsl.numeric.calendar import NoCommonCycle, as_fraction, common_period
 from reldsl.numeric.evolution import Programme
@@ -31,21 +32,15 @@ def make_rota(schedules: tuple[tuple[Schedule, ...], ...], setting: Setting, fol
     """`schedules` has those of each node. None if nothing ever changes."""
     timings = {(as_fraction(one.every), as_fraction(one.offset)) for own in schedules for one in own}
     if not timings:
-        phases = len(setting.modes)
-        return (
-            Rota(setting.lengths, setting.ends, 0, Programme(tuple(range(phases)), (-1,) * phases), ())
-            if follows_duty
-            else None
-        )
-    lengths = [length for length in setting.lengths if isinstance(length, float)] if follows_duty else []
-    if follows_duty and len(lengths) < len(setting.lengths):
-        raise NoCommonCycle
-    phase_ends = list(accumulate(map(as_fraction, lengths)))
+        phases = range(len(setting.modes))
+        duty_alone = Rota(setting.lengths, setting.ends, 0, Programme(tuple(phases), (-1,) * len(phases)), ())
+        return duty_alone if follows_duty else None
+    phase_ends = _exact_ends(setting) if follows_duty else []
     trains = [(offset + every, every) for every, offset in timings] + [(end, phase_ends[-1]) for end in phase_ends]
     start = max(offset for _, offset in timings)
     end = start + common_period(step for _, step in trains)
     if sum(end / step for _, step in trains) > MAX_STRETCHES:
-        raise NoCommonCycle
+        raise NoCommonCycle(MAX_STRETCHES)
     edges = sorted({Fraction(0), start, end}.union(*(_train(first, step, end) for first, step in trains)))
     phases_at = [bisect_right(phase_ends, edge % phase_ends[-1]) if phase_ends else 0 for edge in edges]
     events: dict[Event, int] = {}
@@ -60,6 +55,16 @@ def make_rota(schedules: tuple[tuple[Schedule, ...], ...], setting: Setting, fol
         Programme(tuple(phases_at[:-1]), tuple(numbers)),
         tuple(events),
     )
+
+
+def _exact_ends(setting: Setting) -> list[Fraction]:
+    lengths = [length for length in setting.lengths if isinstance(length, float)]
+    if len(lengths) < len(setting.lengths):
+        raise NoMethod(
+            "the duty has a phase of fuzzy length, so the checks of a fixed schedule have no fixed place in it",
+            "make the lengths of the phases crisp, or give the checks a `mean_interval` instead of `every`",
+        )
+    return list(accumulate(map(as_fraction, lengths)))
 
 
 def _train(first: Fraction, step: Fraction, end: Fraction) -> list[Fraction]:
