@@ -1,5 +1,6 @@
 """Values that depend on unknowns. Arithmetic on them stays symbolic, so one literal is one unknown everywhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import overload
@@ -79,6 +80,14 @@ def product(first: Scalar, second: Scalar) -> Scalar:
     if first == 0 or second == 0:
         return 0.0
     return first if second == 1 else second if first == 1 else apply("*", first, second)
+
+
+def weighted_sum(weights: Sequence[float], values: Sequence[Scalar]) -> Scalar:
+    """As one formula: a chain of additions would keep the slopes of every partial sum, which is quadratic."""
+    terms = [(weight, value) for weight, value in zip(weights, values, strict=True) if weight != 0 and value != 0]
+    if len(terms) < 2:
+        return product(*terms[0]) if terms else 0.0
+    return apply("dot", *(weight for weight, _ in terms), *(value for _, value in terms))
 
 
 @overload

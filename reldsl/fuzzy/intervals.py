@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,18 @@ def _wins(a: Interval, b: Interval) -> Interval:
     return ONE if a[0] > b[1] else ZERO if a[1] < b[0] else (0.0, 1.0)
 
 
+def _dot(*operands: Array) -> Array:
+    """The first half of the operands times the second, summed."""
+    half = len(operands) // 2
+    total: Array = (np.array(operands[:half]) * np.array(operands[half:])).sum(axis=0)
+    return total
+
+
+def _enclose_dot(*operands: Interval) -> Enclosure:
+    first, second = operands[: len(operands) // 2], operands[len(operands) // 2 :]
+    return reduce(plus, map(times, first, second)), (*second, *first)
+
+
 class Operation(NamedTuple):
     compute: Callable[..., Array]
     enclose: Callable[..., Enclosure]
@@ -91,6 +104,7 @@ OPERATIONS = {
     "-": Operation(np.subtract, lambda a, b: (plus(a, times(MINUS_ONE, b)), (ONE, MINUS_ONE))),
     "*": Operation(np.multiply, lambda a, b: (times(a, b), (b, a))),
     "/": Operation(np.divide, _divide),
+    "dot": Operation(_dot, _enclose_dot),
     "^": Operation(np.power, _power),
     "exp": Operation(np.exp, lambda a: (_image(np.exp, a), (_image(np.exp, a),))),
     "ln": Operation(np.log, lambda a: (_image(np.log, a), (_reciprocal(a),))),

@@ -25,13 +25,13 @@ class Tape:
         self.unknowns = [value for value in self._slots if isinstance(value, Unknown)]
         self._unknown_slots = self.slots(self.unknowns)
         self._constants = np.array([0.0 if isinstance(value, Formula) else value for value in self._slots])
-        groups: defaultdict[tuple[int, str], list[Formula]] = defaultdict(list)
+        groups: defaultdict[tuple[int, str, int], list[Formula]] = defaultdict(list)
         for value in self._slots:
             if isinstance(value, Formula) and value.operands:
-                groups[value.depth, value.operation].append(value)
+                groups[value.depth, value.operation, len(value.operands)].append(value)
         self._groups = [
             (OPERATIONS[operation].compute, self.slots(group), np.array([self.slots(one.operands) for one in group]).T)
-            for (_, operation), group in sorted(groups.items())
+            for (_, operation, _), group in sorted(groups.items())
         ]
 
     def __len__(self) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldsl.diagnostics import Label, NoMethod
-from reldsl.fuzzy.formula import Scalar, apply, complement, product
+from reldsl.fuzzy.formula import Scalar, apply, complement, product, weighted_sum
 from reldsl.laws.base import Effect, Law, Life
 from reldsl.laws.exponential import EXPONENTIAL
 from reldsl.laws.fixed import FIXED
@@ -62,7 +62,8 @@ def constant_rate(bundle: Bundle) -> Scalar | None:
 
 def series_rates(top: Part, setting: Setting) -> tuple[Scalar, ...] | None:
     """The rate in each phase of one exponential element, or of a series of them, that starts working."""
-    totals: list[Scalar] = [0.0] * len(setting.modes)
+    quantities: list[float] = []
+    rates: list[list[Scalar]] = [[] for _ in setting.modes]
     for member in walk(Member(top, top.span, 1)):
         part = member.part
         if isinstance(part, Block) and part.is_series:
@@ -73,9 +74,9 @@ def series_rates(top: Part, setting: Setting) -> tuple[Scalar, ...] | None:
         for phase, bundle in enumerate(bundles):
             if (rate := constant_rate(bundle)) is None:
                 return None
-            rate = product(rate, float(member.quantity))
-            totals[phase] = rate if totals[phase] == 0 else apply("+", totals[phase], rate)
-    return tuple(totals)
+            rates[phase].append(rate)
+        quantities.append(float(member.quantity))
+    return tuple(weighted_sum(quantities, own) for own in rates)
 
 
 def courses(element: Element, setting: Setting) -> list[Course]:

@@ -12,6 +12,7 @@ from reldsl.plan.chains import Blueprint, add_chain
 from reldsl.plan.combinations import add_combination, add_series, refuse_huge_vote
 from reldsl.plan.draft import Draft, Row
 from reldsl.plan.laws import add_law
+from reldsl.plan.pooling import add_pooled, pooled_blocks
 from reldsl.plan.repairs import add_maintained, add_mission, repair_of
 from reldsl.plan.setting import Goal, Setting
 from reldsl.plan.standby import Standby
@@ -28,6 +29,7 @@ class Lowering:
         self._inner: dict[Setting, Lowering] = {}
         # For each part, how many of its leaves are repaired or checked.
         self._maintained: dict[Part, int] = {}
+        self._pooled = pooled_blocks(graph, setting)
 
     def row(self, top: Part) -> Row:
         """Of one copy of the part."""
@@ -71,7 +73,7 @@ class Lowering:
 
     def _independent(self, part: Part) -> Sequence[Member]:
         """The members that get rows of their own."""
-        if not isinstance(part, Block) or part.has_spares:
+        if not isinstance(part, Block) or part.has_spares or part in self._pooled:
             return ()
         if not self._why_joint(part):
             return part.members
@@ -82,6 +84,8 @@ class Lowering:
         return ()
 
     def _add_block(self, block: Block) -> Row:
+        if block in self._pooled:
+            return add_pooled(self.draft, block)
         independent = self._independent(block)
         rows = [(self._rows[member.part], member.quantity) for member in independent]
         if reason := self._why_joint(block):
