@@ -1,9 +1,12 @@
 """The block `parts("file")`: a series of the rows of a parts list, or of its zones."""
 
+import gc
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 
-from reldsl.diagnostics import Span, error
+from reldsl.diagnostics import Source, Span, error
 from reldsl.formats.parts.reader import read_parts
 from reldsl.formats.parts.rows import Row
 from reldsl.formats.parts.sheet import Options, quoted
@@ -22,12 +25,56 @@ from reldsl.model.upkeep import exponential_repair
 from reldsl.model.values import Quantity
 from reldsl.signature import Arguments, Parameter, Text
 from reldsl.syntax import tree
-from reldsl.units import RATE, TIME
+from reldsl.units import RATE, TIME, show
 
 _FILE = Parameter("parts", Text(), "the path of the list")
 _DEFAULTS = {one.name: one.default for one in ELEMENT.parameters}
 
 
+class _Spelt(Mapping[str, Span]):
+    """A row's attributes as a model would have them written. Few are ever shown, so they are spelt on demand."""
+
+    __slots__ = ("_row",)
+
+    def __init__(self, row: Row) -> None:
+        self._row = row
+
+    def __iter__(self) -> Iterator[str]:
+        row = self._row
+        return iter(["life", *["stress"] * (row.stress != 1), *["repair"] * (row.repair is not None)])
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, attribute: object) -> bool:
+        return any(attribute == own for own in self)
+
+    def __getitem__(self, attribute: str) -> Span:
+        if attribute not in self:
+            raise KeyError(attribute)
+        row = self._row
+        low, rate, high = (show(1e6 * one) + " fpmh" for one in (row.min_rate, row.rate, row.max_rate))
+        text = {
+            "life": f"exponential(rate = {rate if low == high else f'fuzzy({low}, {rate}, {high})'})",
+            "stress": show(row.stress),
+            "repair": show(row.repair or 0.0, TIME),
+        }[attribute]
+        return Span(Source(f"{row.span.source.name} (line {row.span.line})", text), 0, len(text))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A long list makes millions of objects and no garbage, and looking for some would take a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def parts_block(call: tree.Call, scope: Scope) -> Block:
     """Each call makes its own elements, even of a file that another call has read."""
     nodes = call.positional
@@ -58,7 +105,7 @@ def _element(row: Row, graph: ModelGraph) -> Member:
         rate = Unknown(FuzzyNumber(row.min_rate, row.rate, row.rate, row.max_rate), row.span)
     repair = None if row.repair is None else exponential_repair(row.repair)
     values = _DEFAULTS | {"life": Life(EXPONENTIAL, (rate,)), "stress": row.stress, "repair": repair}
-    element = Element(row.name, row.span, "", row.quantity, row.quantity > 1, Arguments(values, {"life": row.span}))
+    element = Element(row.name, row.span, "", row.quantity, row.quantity > 1, Arguments(values, _Spelt(row)))
     graph.add(element)
     return Member(element, row.span)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache
 
 from reldsl.diagnostics import Log, ModelError, error
 from reldsl.formats.parts import vocabulary as known
@@ -113,10 +113,9 @@ class Cells:
 
     def _mark_of(self, role: str) -> str:
         """The decimal mark for the likes of 1,234 in a column; empty if the file does not settle it."""
-        shown = self._shown[role] or set().union(*self._shown.values())
+        shown = self._shown(role) or set().union(*map(self._shown, NUMERIC))
         if shown:
             return next(iter(shown)) if len(shown) == 1 else ""
-        unsure = self._unsure(role)
         # A quantity is whole, so its 1,234 is a thousand and more.
         counts = [one for one in self._unsure("quantity") if min(one.point or 0, one.comma or 0) % 1]
         if marks := {"." if (one.point or 0) > (one.comma or 0) else "," for one in counts}:
@@ -125,7 +124,7 @@ class Cells:
             return ""
         # Where commas separate cells, points are decimal. A quoted "1,234" may still come from a locale of decimal
         # commas, but nobody writes a count or an MTBF as "50,000" and means 50.
-        grouped = [one.point or 0 for one in unsure if (one.point or 0) > (one.comma or 0)]
+        grouped = [one.point or 0 for one in self._unsure(role) if (one.point or 0) > (one.comma or 0)]
         return "." if not grouped or (role in ("quantity", "mtbf") and any(one % 100 == 0 for one in grouped)) else ""
 
     def _numerals(self, role: str) -> list[Numeral]:
@@ -136,9 +135,8 @@ class Cells:
     def _unsure(self, role: str) -> list[Numeral]:
         return [found for found in self._numerals(role) if found.is_ambiguous]
 
-    @cached_property
-    def _shown(self) -> dict[str, set[str]]:
-        return {role: {found.mark for found in self._numerals(role)} - {""} for role in NUMERIC}
+    def _shown(self, role: str) -> set[str]:
+        return {found.mark for found in self._numerals(role)} - {""}
 
     def _is_first(self, role: str, matter: str) -> bool:
         is_first = (role, matter) not in self._said

@@ -92,7 +92,7 @@ class Columns:
 
     def _assign(self, role: str) -> None:
         found = sorted((one.rank, place, one) for place, one in self._headings.items() if one and one.role == role)
-        found = [entry for entry in found if self._sample(entry[1])] or found
+        found = [entry for entry in found if self._sample(entry[1])] or found * (role != "name")
         if not found:
             return
         rank, place, best = found[0]
@@ -102,6 +102,8 @@ class Columns:
             hint = f"pick one, as in `{role} = {as_string(title)}`"
             hint = "rename one of the two" if title == self.header.titles[other] else hint
             raise self.fault(other, f"both {self.title(place)} and {self.title(other)} could be the {role}", hint)
+        if role == "quantity" and best.unit:
+            raise self.fault(place, f"{quoted(title)} is not a plain count", "give the quantities in pieces")
         self.by_role[role] = Column(place, title, best.kind, best.unit)
         if role in NUMERIC and rank >= LOOSE:
             hint = f"confirm it with `{role} = {as_string(title)}`, or leave it out with `{role} = none`"
@@ -117,6 +119,8 @@ class Columns:
             total = roles.pop("total", None)
             if total is None or "rate" in chosen:
                 hint = 'name its column with `rate = "…"` or `mtbf = "…"`; the list needs a row of headers'
+                if not all(map(str.isascii, self.header.titles)) and self.sheet.separator:
+                    hint += '; if they look garbled, add `encoding = "…"`'
                 raise self.fault(None, "no header names a failure rate or an MTBF", hint)
             role = "rate" if total.kind == "rate" else "mtbf"
             if "quantity" in roles:

@@ -19,7 +19,7 @@ def read_delimited(data: bytes, name: str, options: Options, account: list[str])
     text = decode(data, name, options, account).lstrip("\ufeff").rstrip("\x1a")
     if text.count("\0") > 2 + len(text) // 1000:
         raise error(f"{name} is neither text nor an XLSX workbook", options.span, "save the list as CSV or XLSX")
-    text = re.sub(r"\r\r?\n|\r", "\n", text).replace("\0", "\ufffd")
+    text = re.sub(r"\r\r?\n|\r", "\n", text).replace("\0", " ")
     source = Source(name, text.encode(errors="replace").decode())
     declared = _DECLARED.fullmatch(source.lines[0])
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda one: _merit(source, one, options))

@@ -3,6 +3,7 @@
 import re
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from reldsl.formats.parts import vocabulary as known
@@ -16,6 +17,7 @@ KINDS = {"rate": "rate", "min_rate": "rate", "max_rate": "rate", "total": "rate"
 
 _LONGEST = 200
 _PER = words("/ per pro je par por на")
+_ZONE = words("zone зона zona")
 _LABELS = {phrase: (role, rank) for role in ("zone", "name") for rank, phrase in enumerate(known.HEADERS[role])}
 _NUMERIC = sorted(
     ((phrase, role) for role, phrases in known.HEADERS.items() if role not in ("name", "zone") for phrase in phrases),
@@ -45,13 +47,15 @@ def heading(text: str) -> Heading | None:
     for phrase, role in _NUMERIC:
         if (rest := _without(found, phrase)) is not None and (reading := _numeric(role, rest, spaced)):
             return reading
-    unit = unit_of(_plain(found))
+    unit = unit_of(_plain(_without_extremes(found)))
     if unit and unit.kind == "rate":
         return _numeric("rate", found, spaced)
     if len(found) == 1 and found[0] in known.LEAST | known.MOST:
         return Heading("min_rate" if found[0] in known.LEAST else "max_rate", WEAK)
     if found[:1] in known.MAYBE_QUANTITY and found[1:] in known.HEADERS["quantity"]:
         return Heading("quantity", PLAIN)
+    if _ZONE.intersection(found[:1] + found[-1:]):
+        return Heading("zone", LOOSE)
     role, rank = _LABELS.get(found[:1]) or _LABELS.get(found[-1:]) or ("", 0)
     return Heading(role, LOOSE + rank) if role == "name" else None
 
@@ -69,19 +73,21 @@ def _numeric(role: str, rest: Phrase, text: str) -> Heading | None:
         return None
     kind = KINDS.get(role, "")
     if role in ("rate", "mtbf"):
-        least, most = known.LEAST.intersection(rest), known.MOST.intersection(rest)
+        extremes, rest = set(rest), _without_extremes(rest)
+        extremes -= set(rest)
         if known.SUMMED.intersection(rest):
             role = "total"
-        elif least or most:
-            role = "min_rate" if bool(least) == (role == "rate") else "max_rate"
-        rest = tuple(word for word in rest if word not in known.SUMMED | least | most)
+        elif extremes & (known.BEST | known.WORST):
+            role = "min_rate" if extremes & known.BEST else "max_rate"
+        elif extremes:
+            role = "min_rate" if bool(extremes & known.LEAST) == (role == "rate") else "max_rate"
     rest = _plain(rest)
     if role == "quantity":
         rest = tuple(word for word in rest if (word,) not in known.HEADERS[role] + known.MAYBE_QUANTITY)
-        return Heading(role, PLAIN if not rest else WEAK if known.SUMMED.issuperset(rest) else LOOSE)
+        return Heading(role, LOOSE if rest else PLAIN, "", unit_of(rest) if rest else None)
     if role == "stress":
-        percent = Scale("", Fraction(1, 100)) if rest else None
-        return Heading(role, PLAIN, "", percent) if rest in ((), ("%",)) else None
+        percent = Scale("", Fraction(1, 100)) if "%" in rest else None
+        return Heading(role, PLAIN, "", percent) if rest in ((), ("%",), ("x",)) else None
     # A header may say it twice: `Failure rate λ`.
     for phrase in known.HEADERS["repair" if role == "repair" else "rate" if kind == "rate" else "mtbf"]:
         rest = rest if (shorter := _without(rest, phrase)) is None else shorter
@@ -89,9 +95,15 @@ def _numeric(role: str, rest: Phrase, text: str) -> Heading | None:
     return Heading(role, PLAIN, kind, unit) if unit or not rest else Heading(role, LOOSE, kind, _unit_among(text, kind))
 
 
+def _without_extremes(found: Phrase) -> Phrase:
+    """The `min` of `1/min` stays."""
+    extremes = known.LEAST | known.MOST | known.BEST | known.WORST
+    return tuple(word for before, word in pairwise(("", *found)) if word not in extremes or before in _PER)
+
+
 def _plain(found: Phrase) -> Phrase:
     """Without the words that change nothing, such as `predicted` and `per unit`."""
-    idle = known.NEUTRAL | known.SUMMED | known.LEAST - {"min", "мин"} | known.MOST
+    idle = known.NEUTRAL | known.SUMMED
     following = (*found[1:], "")
     return tuple(
         word

@@ -19,6 +19,8 @@ _READINGS = {
     )
     for mark, group in (".,", ",.")
 }
+# Most cells are this simple: one mark, which cannot be a thousands separator.
+_PLAIN = re.compile(r"(?![1-9][0-9]{0,2}[.,][0-9]{3}$)[0-9]+[.,][0-9]+([eE][-+]?[0-9]{1,4})?")
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9]):([0-5][0-9])")
 _LONGEST = 100
 
@@ -48,6 +50,9 @@ def numeral(cell: str) -> Numeral | None:
         return None
     if isinstance(cell, Stored) or (cell.isascii() and cell.isdigit()):
         return Numeral(value := float(cell), value)
+    if _PLAIN.fullmatch(cell):
+        value = float(cell.replace(",", "."))
+        return Numeral(None, value) if "," in cell else Numeral(value, None)
     # A leading apostrophe, and ="…", keep a spreadsheet from changing what was typed.
     text = even(cell).removeprefix("'")
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text

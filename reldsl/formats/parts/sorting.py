@@ -40,12 +40,13 @@ class Sorting:
 
     def _sort(self, body: range) -> None:
         rows = self._sheet.rows
-        last = next((row for row in reversed(body) if self._has_numbers(row)), body.start)
+        numbered = (row for row in reversed(body) if self._has_numbers(row))
+        last = next((row for row in numbered if not next(filter(None, rows[row])).endswith(":")), body.start)
         is_apart = False
         for row in body:
             if all(map(_RULE.fullmatch, rows[row])):
                 is_apart = True
-            elif kind := self._kind(row, is_apart and row > last):
+            elif kind := self._kind(row, is_apart, row > last):
                 self.left_out[kind].append(row)
                 is_apart |= kind in ("totals", "notes")
                 self._group = len(self.parts) if kind != "repeated headers" else self._group
@@ -57,7 +58,7 @@ class Sorting:
             title = f"left out, for having a name but no numbers: {rows_named(bare)}"
             self._log.warn(title, self._sheet.span(bare[0]), "if it is a part and not a heading, fill it in")
 
-    def _kind(self, row: int, is_below: bool) -> str:
+    def _kind(self, row: int, is_apart: bool, is_last: bool) -> str:
         """Empty for a part."""
         cells = self._sheet.rows[row]
         rate = self._sheet.cell(row, self._rate)
@@ -68,16 +69,24 @@ class Sorting:
             return "column numbers"
         if self._is_total(row):
             return "totals"
-        if self._has_numbers(row):
-            return ""
+        return (
+            "" if self._has_numbers(row) and (rate or not is_apart) else self._kind_of_text(row, is_apart and is_last)
+        )
+
+    def _kind_of_text(self, row: int, is_below: bool) -> str:
+        """`is_below` if it is set apart under the last part."""
+        cells = self._sheet.rows[row]
         filled = [place for place, cell in enumerate(cells) if cell]
         first = cells[filled[0]]
+        if self._has_numbers(row):
+            return "notes" if first.endswith(":") else ""
         is_remark = first.startswith(("#", "*", "//")) or known.REMARKS.intersection(tokens(first)[:1])
         is_blank = not any(self._sheet.cell(row, place) for place in self._numeric)
+        name = self._cell(row, "name")
         is_prose = (
-            is_blank or not self._cell(row, "name") or len(cells) < len(self._sheet.rows[self._columns.header.last])
+            not name or first.endswith(":") or (not self._cell(row, "zone") if is_blank else first.count(" ") > 3)
         )
-        if (is_below and (is_prose or first.endswith(":"))) or (is_remark and is_prose):
+        if is_prose and (is_below or is_remark):
             return "notes"
         if filled == [self._places.get("zone")]:
             self.zone_headings.append(row)
@@ -95,7 +104,7 @@ class Sorting:
         if not name:
             is_bare = all(not cell or numeral(cell) or cell.startswith("=") for cell in cells)
             is_unread = not any(self._sheet.cell(row, place) for place in self._numeric)
-            return "name" in self._places and is_bare and (is_unread or self._adds_up(row, least=2))
+            return "name" in self._places and ((is_bare and is_unread) or self._adds_up(row, least=2))
         if _SUMMARY.match(fold(name)) and not self._cell(row, "quantity") and self.parts:
             own, found = heading(name), tokens(name)
             return bool(own and own.kind and own.rank == PLAIN) or (found in known.SUMMARIES and found != ("system",))
@@ -116,7 +125,9 @@ class Sorting:
         if any(rest == [word for word in tokens(zone) if word not in known.AROUND_TOTALS] for zone in zones):
             return True
         own = heading(label)
-        if (own and own.role == "total") or self._adds_up(row) or not self._has_numbers(row):
+        if (own and own.role == "total") or core[-1] in known.CLOSING_TOTALS or not self._has_numbers(row):
+            return True
+        if self._adds_up(row) or self._adds_up(row, least=2, by_rate=False):
             return True
         if "quantity" in self._places and not self._cell(row, "quantity"):
             return True
@@ -141,15 +152,24 @@ class Sorting:
                 self._log.warn(f"{self._sheet.place(row)} is counted, but {complaint}", self._sheet.span(row), hint)
         self.parts.append(row)
 
-    def _adds_up(self, row: int, least: int = 1) -> bool:
+    def _adds_up(self, row: int, least: int = 1, by_rate: bool = True) -> bool:
         """Whether its quantity and rate, where it has them, are the sums of all parts above, or of the last group."""
+        are_times = "rate" not in self._places
         for part in self.parts[len(self._sums) - 1 :]:
             count, rate = self._rough(part, self._places.get("quantity")) or 1.0, self._rough(part, self._rate) or 0.0
             counts, rates, products = self._sums[-1]
-            self._sums.append((counts + count, rates + rate, products + count * rate))
-        quantity, own = self._rough(row, self._places.get("quantity")), self._rough(row, self._rate)
+            self._sums.append(
+                (counts + count, rates + rate, products + count * (1 / rate if are_times and rate else rate))
+            )
+        quantity, own = (
+            self._rough(row, self._places.get("quantity")),
+            self._rough(row, self._rate) if by_rate else None,
+        )
         for start in {0, self._group}:
-            counts, *totals = (a - b for a, b in zip(self._sums[len(self.parts)], self._sums[start], strict=True))
+            counts, rates, products = (
+                a - b for a, b in zip(self._sums[len(self.parts)], self._sums[start], strict=True)
+            )
+            totals = rates, 1 / products if are_times and products else products
             rates_agree = own is None or any(math.isclose(own, total, rel_tol=2e-3) for total in totals)
             if len(self.parts) - start >= least and quantity in (None, counts) and rates_agree:
                 return (quantity, own) != (None, None)

@@ -12,7 +12,7 @@ _TIMES = {
     for hours, spellings in {
         "1/3600": "s sec secs second seconds с сек секунд sekunden secondes segundos",
         "1/60": "min mins minute minutes мин минут минуты минуту minuten minuto minutos",
-        "1": "h hr hrs hour hours hourly ч час часа часов часы часах std stunde stunden heure heures hora horas",
+        "1": "h hr hrs hour hours ч час часа часов часы часах std stunde stunden heure heures hora horas",
         "24": "d day days сут сутки суток дн день дня дней дни tag tage tagen j jour jours día días",
         "168": "wk week weeks нед недель неделю недели woche wochen semaine semaines semana semanas",
         "730": "mo month months мес месяц месяца месяцев monat monate monaten mois mes meses",
@@ -39,6 +39,7 @@ _JOINED = {
     "mhrs": "m h",
     "fph": "/ h",
     "fpy": "/ y",
+    "annual": "/ y",
 }
 _PER = words("/ per pro je par por на за")
 _FILLERS = words(

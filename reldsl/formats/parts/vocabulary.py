@@ -22,7 +22,7 @@ HEADERS = {
         "designator, reference, ref des, refdes, ref, обозначение, позиционное обозначение, referencia, model, id"
     ),
     "quantity": _phrases(
-        "quantity, quantities, qty, qnty, quant, count, pcs, pieces, number of, no of, num of, количество, кол-во,"
+        "quantity, quantities, qty, qnty, quant, count, pcs, pieces, number of, no of, # of, num of, количество, кол-во,"
         "колич, кол, к-во, число, шт, штук, anzahl, anz, menge, stückzahl, stück, stk, quantité, qté, nombre de, nb,"
         "nbre, cantidad, cant, ctd, unidades, uds"
     ),
@@ -34,7 +34,7 @@ HEADERS = {
     ),
     "mtbf": _phrases(
         "mtbf, mttf, mean time between failures, mean time between failure, mean time to failure, mean life,"
-        "наработка на отказ, наработка до отказа, средняя наработка на отказ, средняя наработка до отказа, наработка,"
+        "t0, т0, тср, наработка на отказ, наработка до отказа, средняя наработка на отказ, средняя наработка до отказа, наработка,"
         "время наработки на отказ, среднее время безотказной работы, mittlere lebensdauer, mittlerer ausfallabstand,"
         "temps moyen entre pannes, temps moyen entre défaillances, tiempo medio entre fallos, tiempo medio entre fallas"
     ),
@@ -72,13 +72,15 @@ LEAST = words(
 MOST = words(
     "max maximum maximal high upper highest hi макс максимум максимальная верхняя obere maximale maxi máxima máximo"
 )
+# The best case is the least rate, and the greatest MTBF.
+BEST, WORST = words("best optimistic"), words("worst pessimistic")
 SUMMED = words(
     "total sum σ extended ext line combined overall subtotal суммарная общая итого всего сумма gesamt gesamte summe "
-    "totale cumulé qty quantity n ni"
+    "totale cumulé system qty quantity n ni"
 )
 NEUTRAL = words(
     "unit each ea part item piece component element device single one value predicted nominal nom typical typ mean avg "
-    "average likely most base basic bound limit the i p b o 0 одного элемента элементов единицы изделия ед шт средняя "
+    "average case likely most base basic bound limit the i p b o 0 одного элемента элементов единицы изделия ед шт средняя "
     "среднее ср ном номинальная базовая значение граница stück bauteil mittlere wert unitaire moyen moyenne unitaria "
     "media medio parts items units components elements devices pcs installed used required"
 )
@@ -97,6 +99,7 @@ SURE_TOTALS = words(
 TOTALS = SURE_TOTALS | words(
     "total sum σ overall сумма суммарная суммарно summe gesamt ergebnis somme suma totale razem"
 )
+CLOSING_TOTALS = words("total gesamt summe ergebnis")
 AROUND_TOTALS = words(
     "grand sub all the system parts items list general général sous partiel parcial общий общая промежуточный zone"
 )

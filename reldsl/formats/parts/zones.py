@@ -4,6 +4,7 @@ import unicodedata
 from itertools import pairwise
 
 from reldsl.diagnostics import Log
+from reldsl.formats.parts.folding import even
 from reldsl.formats.parts.sheet import Sheet, Uncomputed, rows_named
 from reldsl.formats.parts.sorting import Sorting
 
@@ -34,7 +35,7 @@ def zones_of(sheet: Sheet, sorting: Sorting, place: int, log: Log, account: list
         if not zone:
             blank.append(row)
             current = current if fills_down else NO_ZONE
-        elif (key := zone.casefold()) not in _DITTO:
+        elif (key := even(zone).casefold().rstrip(".")) not in _DITTO:
             current = spellings.setdefault(key, zone)
         zones[row] = current
     if blank and fills_down:
