@@ -1,4 +1,4 @@
-"""A(t) and U(t) of a renewal process by inverting their Laplace transforms (Abate and Whitt's Euler method).
+"""A(t) and U(t) of a renewal process by inverting their Laplace transforms as a damped Fourier series.
 
 The laws are interpolated on panels that shrink towards 0, and the interpolants are transformed exactly. So their error
 is that of a slightly different law, and the inversion does not amplify it.
@@ -18,15 +18,15 @@ from reldsl.numeric.plan import Lifetime, Moments
 Complex = NDArray[np.complex128]
 
 # Two inversions with different damping check each other.
-DAMPING = np.array([21.0, 24.0])
+DAMPING = np.array([23.0, 26.0])
 ACCEPTED = 4e-8
 
 _RULE = Rule(16)
-# So do two sums, of so many terms and then the average of some more.
-_TERMS, _FEWER_TERMS, _AVERAGED = 128, 99, 24
-_ORDERS = np.arange(_TERMS + _AVERAGED + 1)
-_S = (DAMPING[:, None] / 2 + 1j * np.pi * _ORDERS).ravel()
-_JOBS_AT_ONCE = 100
+# So do two sums, which fade out around different terms.
+_ORDERS, _CUT_OFFS = np.arange(164), (118, 90)
+_FILTERS = np.array([[math.erfc((order - middle) / 7.5) / 2 for middle in _CUT_OFFS] for order in _ORDERS])
+_FILTERS[0] /= 2
+_SPANS_AT_ONCE = 64
 
 
 def transforms_of_a_and_u(s: Complex, working: Complex, fails: Complex, repairing: Complex, start: Array) -> Complex:
@@ -37,33 +37,39 @@ def transforms_of_a_and_u(s: Complex, working: Complex, fails: Complex, repairin
     return np.array([working * renewals, repairing * (fails * renewals + starts_down)])
 
 
-def _euler_weights(terms: int) -> Array:
-    binomial = np.array([math.comb(_AVERAGED, taken) for taken in range(_AVERAGED + 1)]) / 2**_AVERAGED
-    weights = np.concatenate([[0.5], np.ones(terms - 1), np.cumsum(binomial[::-1])[::-1], np.zeros(_TERMS - terms)])
-    return np.where(_ORDERS % 2, -weights, weights)
-
-
-_SUMS = np.column_stack([_euler_weights(_TERMS), _euler_weights(_FEWER_TERMS)])
+def _spans(vectors: Indices, times: Array) -> tuple[Indices, Array, Indices]:
+    """A vector's times in one octave share a transform. Gives each span's vector and last time, and each job's span."""
+    octaves = np.where(times > 0, np.frexp(times)[1] + 2000, 0)
+    keys, span_of = np.unique(vectors * 4096 + octaves, return_inverse=True)
+    ends = np.zeros(len(keys))
+    np.maximum.at(ends, span_of, times)
+    return keys // 4096, ends, span_of
 
 
 class Inversion:
-    """Its times are in units of the time asked for. What happens after 4 has a weight of exp(−42) or less."""
+    """Its unit of time is the end of a span. What happens after 4 is damped to nothing.
 
-    def __init__(self, panels_an_octave: int) -> None:
+    `curves` is everywhere the life's R and Q and the repair's R × spans × nodes.
+    """
+
+    def __init__(self, panels_an_octave: int, damping: Array) -> None:
         self._edges = np.exp2(np.concatenate([np.arange(-60, -20), np.arange(-20, 2.01, 1 / panels_an_octave)]))
-        self._nodes = _RULE.points(self._edges[:-1], self._edges[1:])
-        self._weights = np.outer(np.diff(self._edges) / 2, _RULE.weights)
+        self._nodes = _RULE.points(self._edges[:-1], self._edges[1:]).ravel()
+        self._weights = np.outer(np.diff(self._edges) / 2, _RULE.weights).ravel()
+        self._damping, self._s = damping, (damping[:, None] / 2 + 1j * np.pi * _ORDERS).ravel()
 
     def __call__(
         self, life: Lifetime, repair: Lifetime, start: Array, vectors: Indices, times: Array
     ) -> tuple[Array, Array]:
         """log A and log U for each job, and the relative error of the smaller; NaN where they cannot be trusted."""
         logs, error = np.empty((2, len(times))), np.empty(len(times))
-        for first in range(0, len(times), _JOBS_AT_ONCE):
-            part = slice(first, first + _JOBS_AT_ONCE)
-            moments = Moments.of(vectors[part], times[part, None] * self._nodes.ravel())
+        owners, ends, span_of = _spans(vectors, times)
+        for first in range(0, len(ends), _SPANS_AT_ONCE):
+            part, jobs = slice(first, first + _SPANS_AT_ONCE), (span_of >= first) & (span_of < first + _SPANS_AT_ONCE)
+            moments = Moments.of(owners[part], ends[part, None] * self._nodes)
             curves = np.exp([*life.at(moments)[:2], repair.at(moments).log_r])
-            logs[:, part], error[part] = self._invert(curves, start[:, vectors[part]], times[part])
+            shares = np.nan_to_num(times[jobs] / ends[span_of[jobs]])
+            logs[:, jobs], error[jobs] = self._invert(curves, start[:, owners[part]], span_of[jobs] - first, shares)
         return logs, error
 
     @cached_property
@@ -75,45 +81,53 @@ class Inversion:
             parts = math.ceil((end - start) * _ORDERS[-1] / 5)
             x = ((np.arange(parts)[:, None] + (nodes + 1) / 2) * 2 / parts - 1).ravel()
             basis = np.polynomial.chebyshev.chebvander(x, len(_RULE.nodes) - 1) @ _RULE.to_coefficients.T
-            waves = np.exp(-np.outer(start + (x + 1) / 2 * (end - start), _S))
+            waves = np.exp(-np.outer(start + (x + 1) / 2 * (end - start), self._s))
             rows.append((basis.T * np.tile(weights, parts) * (end - start) / 2 / parts) @ waves)
         matrix = np.vstack(rows)
         matrix[0] += self._edges[0]
         return matrix.view(float)
 
-    def _invert(self, curves: Array, start: Array, times: Array) -> tuple[Array, Array]:
-        """`curves` is the life's R and Q and the repair's R × jobs × nodes."""
+    def _invert(self, curves: Array, start: Array, span: Indices, shares: Array) -> tuple[Array, Array]:
+        """Each job is at a share, of a half or more, of its span's end."""
         working, failed, repairing = (curves @ self._to_transform).view(complex)
-        transforms = transforms_of_a_and_u(_S, working, _S * failed, repairing, start[:, :, None])
-        found = transforms.real.reshape(2, len(times), len(DAMPING), -1) @ _SUMS * np.exp(DAMPING / 2)[:, None]
+        transforms = transforms_of_a_and_u(self._s, working, self._s * failed, repairing, start[:, :, None])
+        waves = np.exp(1j * np.pi * np.outer(shares, _ORDERS))[:, None]
+        terms = (transforms.reshape(2, -1, len(self._damping), len(_ORDERS))[:, span] * waves).real
+        found = terms @ _FILTERS * np.exp(np.outer(shares, self._damping / 2))[:, :, None]
         value = found[:, :, -1, 0]
         doubt = abs(found - value[..., None, None]).max(axis=(2, 3)) / value
-        error = np.where(value[0] < value[1], doubt[0], doubt[1]) + self._interpolation_error(curves)
-        trusted = (error < ACCEPTED) & (value.min(axis=0) > 1e-280) & ~self._may_ring(curves)
+        error = np.where(value[0] < value[1], doubt[0], doubt[1]) + self._interpolation_error(curves, span, shares)
+        trusted = (error < ACCEPTED) & (value.min(axis=0) > 1e-280) & ~self._may_ring(curves, span, shares)
         # At t = 0 the only thing to know is which way it starts.
-        at_start = (times == 0) & (curves[1, :, 0] == 0) & (curves[2, :, 0] == 1)
-        return np.log(np.where(at_start, start, value)), np.where(at_start, 0.0, np.where(trusted, error, np.nan))
+        at_start = (shares == 0) & (curves[1, span, 0] == 0) & (curves[2, span, 0] == 1)
+        error = np.where(at_start, 0.0, np.where(trusted & (shares > 0), error, np.nan))
+        return np.log(np.where(at_start, start[:, span], value)), error
 
-    def _interpolation_error(self, curves: Array) -> Array:
+    def _interpolation_error(self, curves: Array, span: Indices, shares: Array) -> Array:
         """Relative to each curve's integral up to the time asked for; later times do not act on it."""
-        early = self._edges[1:] <= 1
-        panels, widths = curves.reshape(*curves.shape[:2], *self._nodes.shape)[:, :, early], np.diff(self._edges)[early]
-        before_the_first = self._edges[0] * np.minimum(panels[..., 0, 0], 1 - panels[..., 0, 0])
-        lost = _RULE.roughness(panels) @ widths + before_the_first
-        error: Array = np.nan_to_num(lost / (panels @ _RULE.weights @ widths / 2)).sum(axis=0)
+        widths = np.diff(self._edges) * (self._edges[1:] <= 1)
+        lost = _RULE.roughness(curves.reshape(*curves.shape[:2], len(widths), -1)) @ widths
+        lost += self._edges[0] * np.minimum(curves[..., 0], 1 - curves[..., 0])
+        so_far = np.cumsum(curves * self._weights, axis=2)[:, span, np.searchsorted(self._nodes, shares) - 1]
         # A repair that is over before the first node is not seen at all.
-        return np.where(panels[2, :, 0, 0] > 0, error, np.inf)
+        return np.where(curves[2, span, 0] > 0, np.nan_to_num(lost[:, span] / so_far).sum(axis=0), np.inf)
 
-    def _may_ring(self, curves: Array) -> Mask:
+    def _may_ring(self, curves: Array, span: Indices, shares: Array) -> Mask:
         """Whether cycles of nearly one length keep up a swing that is too quick for both sums to see."""
-        means = curves[::2] @ self._weights.ravel()
-        variance = (curves[::2] @ (2 * self._weights * self._nodes).ravel() - means**2).sum(axis=0)
+        means = curves[::2] @ self._weights
+        variance = (curves[::2] @ (2 * self._weights * self._nodes) - means**2).sum(axis=0)
         cycles = 1 / means.sum(axis=0)
-        slowest_unseen = np.pi * np.maximum(2 * cycles, _FEWER_TERMS)
+        slowest_unseen = np.pi * np.maximum(2 * cycles, _CUT_OFFS[0])
+        fading = cycles * np.log1p(slowest_unseen**2 * variance) / 2
         # With few cycles, a harmonic falls between the two sums and shows as their difference.
-        rings: Mask = (cycles > 10) & (cycles * np.log1p(slowest_unseen**2 * variance) / 2 < 20)
+        rings: Mask = (cycles[span] > 12) & (fading[span] * shares < 20)
         return rings
 
 
-# The second is dearer, and resolves a Weibull shape of 15 where the first stops near 4.
-INVERSIONS = (Inversion(1), Inversion(4))
+INVERSIONS = (
+    Inversion(1, DAMPING),
+    # Dearer, but it resolves a Weibull shape of 15 where the first stops near 4.
+    Inversion(4, DAMPING),
+    # While U still grows as a high power of t, its later values need more damping.
+    Inversion(4, DAMPING + 22),
+)

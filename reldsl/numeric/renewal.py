@@ -40,7 +40,7 @@ class Renewal(Step):
 
     @property
     def cost(self) -> float:
-        return self.size * (2500.0 if self.is_transient else 1.0)
+        return self.size * (5000.0 if self.is_transient else 1.0)
 
     @property
     def setup_cost(self) -> float:
@@ -57,6 +57,10 @@ class _RenewalRunner(Runner):
         self._life, self._repair = step.life.bind(values), step.repair.bind(values)
         self._start = values.slots[step.start].reshape(2, -1)
         self._error = 0.0
+        # Vectors that differ only outside these elements, or not at all, share the work.
+        own = values.slots[np.vstack([step.life.unknowns, step.repair.unknowns, step.start])]
+        _, first, kind = np.unique(own.reshape(len(own), -1), axis=1, return_index=True, return_inverse=True)
+        self._first_equal = first[kind.ravel()]
         self._waves, self._series = dict[int, RenewalWaves](), dict[int, RenewalSeries]()
 
     @property
@@ -81,7 +85,7 @@ class _RenewalRunner(Runner):
 
     def run(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         shape = (self._step.size, *moments.offset.shape)
-        vectors = np.repeat(self._step.life.lines(self._life, moments.vectors), shape[-1])
+        vectors = np.repeat(self._first_equal[self._step.life.lines(self._life, moments.vectors)], shape[-1])
         times = np.broadcast_to(moments.times, shape).ravel()
         logs, error = np.full((2, len(times)), np.nan), np.full(len(times), np.nan)
         for invert in INVERSIONS:

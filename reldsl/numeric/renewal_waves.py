@@ -9,7 +9,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from reldsl.logspace import Array
+from reldsl.logspace import EPSILON, Array
 from reldsl.numeric.chebyshev import Rule
 from reldsl.numeric.laplace import ACCEPTED, DAMPING, Complex, transforms_of_a_and_u
 from reldsl.numeric.plan import Lifetime, Moments
@@ -142,4 +142,6 @@ class RenewalWaves:
         found = np.array([(filtered @ np.exp(1j * np.pi * share * orders)).real for share in shares.tolist()])
         found *= np.exp(np.outer(shares, DAMPING / 2))[:, None, None]
         value = found[:, :, 0, -1].T
-        return value, abs(found - value.T[..., None, None]).max(axis=(2, 3)).T
+        # The sums share their rounding, so their differences may not show it.
+        rounding = EPSILON * np.outer(abs(filtered[:, 0, -1]).sum(axis=1), np.exp(shares * DAMPING[-1] / 2))
+        return value, abs(found - value.T[..., None, None]).max(axis=(2, 3)).T + rounding
