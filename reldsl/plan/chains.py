@@ -8,7 +8,8 @@ import numpy as np
 
 from reldsl.diagnostics import Label, NoMethod, Refusal
 from reldsl.fuzzy.formula import Scalar, apply, complement, product
-from reldsl.laws.base import Effect
+from reldsl.laws.base import Effect, Life
+from reldsl.laws.fixed import FIXED
 from reldsl.model.graph import Block, Member, Part
 from reldsl.numeric.calendar import Timetable
 from reldsl.numeric.chain_shape import ChainShape
@@ -19,6 +20,7 @@ from reldsl.plan.ageing import series_rates
 from reldsl.plan.automata import Machine, Pace, Schedule, machine_of, two_states
 from reldsl.plan.draft import Dependence, Draft, Effects, Group, Row
 from reldsl.plan.joint import Gate, Node, Unit
+from reldsl.plan.laws import add_law
 from reldsl.plan.setting import Goal, Setting
 from reldsl.plan.state_space import Monomial, Space, TooManyStates, explore
 from reldsl.plan.timetable import make_rota
@@ -164,6 +166,8 @@ def add_chain(draft: Draft, plan: Blueprint, effects: Effects | None = None, mos
         space = explore(tuple(plan.nodes), rota.events if rota else (), absorbing, bool(setting.mission), most)
     except TooManyStates:
         raise plan.too_large(most, when) from None
+    if not space.states:
+        return Chain(add_law(draft, Life(FIXED, (0.0, 1.0))), space)
     modes = [*range(phases if follows_duty else 1), *range(phases, len(plan.modes))]
     weights = [plan.value(monomial, mode) for mode in modes for monomial in space.monomials]
     cycle, timing = None, tuple[Scalar, ...]()
