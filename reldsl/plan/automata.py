@@ -139,6 +139,8 @@ class _ElementMachine:
     def build(self) -> Machine:
         controls, move = self._controls, self._weights.move
         rates, sound = zip(*map(self._failure, self._weights.modes), strict=True)
+        if any(chances != sound[0] for chances in sound):
+            raise not_exponential(self._element, "life", "life")
         repair = self._repair_rates(None) if self._is_maintained and not controls else ()
         is_instant = repair is None
         moves = failing = move(UP, FAILED, rates, Pace.BLIP if is_instant else Pace.AGEING)

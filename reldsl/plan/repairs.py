@@ -86,7 +86,10 @@ def add_mission(draft: Draft, element: Element, setting: Setting) -> Row:
     """R at the end of the mission."""
     assert setting.mission is not None
     mode, length = setting.mission
-    bundle = _trimmed(bundle_in(element, setting, mode))
+    # A `fixed` probability that holds during the wait too has been counted in being up when called.
+    counted = [life for life in bundle_in(element, setting, setting.modes[0]).lives if life.law is FIXED]
+    lives, stress = bundle_in(element, setting, mode)
+    bundle = _trimmed(Bundle([life for life in lives if life not in counted], stress))
     return draft.add(_make_mission, (bundle.pattern, length), bundle.values, effects=bundle.effects)
 
 
