@@ -12,7 +12,7 @@ from reldsl.numeric.calendar import Timetable
 from reldsl.numeric.chain_shape import ChainShape
 from reldsl.numeric.evolution import MAX_DENSE_STATES, Evolution, Programme
 from reldsl.numeric.plan import Moments, Rhythm, Runner, Step, Values, View
-from reldsl.numeric.stationary import SMALL_CHAIN, eliminate, mean_time_to_last_state
+from reldsl.numeric.stationary import SMALL_CHAIN
 from reldsl.numeric.transitions import Flow
 from reldsl.numeric.uniformisation import SETTLED, TooManySteps, Walk
 
@@ -69,7 +69,7 @@ class Chains(Step):
 
     @property
     def knows_mean(self) -> bool:
-        return self.shape.absorbing and self.repetition is None
+        return self.shape.absorbing
 
     def describe(self) -> str:
         chains = f"{self.size:,} Markov chains" if self.size > 1 else "a Markov chain"
@@ -110,18 +110,8 @@ class ChainRunner(Runner):
     def mean(self) -> Array | None:
         if not self._step.knows_mean:
             return None
-        shape, weights = self._shape, self._weights[0]
-        start = shape.start.dense(weights, 1, shape.columns)[:, :, 0]
-        found = np.full(start.shape[:2], np.nan)
-        if shape.size <= SMALL_CHAIN:
-            # Started again at each failure, the chain shares its time between that and its life as 1 to the mean.
-            rates = np.concatenate([shape.rates.dense(weights, shape.size, shape.columns), start[:, :, None]], axis=2)
-            shares = eliminate(rates[:, :, ::-1, ::-1].reshape(-1, shape.columns, shape.columns))
-            found = (shares[:, 1:].sum(axis=1) / shares[:, 0]).reshape(found.shape)
-        for block, vector in zip(*np.nonzero(np.isnan(found)), strict=True):
-            rates_of_one = shape.rates.sparse(weights[:, block, vector], shape.columns)
-            found[block, vector] = mean_time_to_last_state(rates_of_one, start[block, vector])
-        return found[:, self._distinct]
+        found = self._evolution.mean_life()
+        return None if np.isnan(found).any() else found[:, self._distinct]
 
     def _jobs(self, moments: Moments) -> tuple[Moments, Indices]:
         """One moment a line, sorted by vector, and where each moment went."""

@@ -10,7 +10,7 @@ from reldsl.logspace import Array, Indices
 from reldsl.numeric.calendar import SAME_INSTANT, Place, Timetable
 from reldsl.numeric.chain_shape import ChainShape
 from reldsl.numeric.plan import Moments, View
-from reldsl.numeric.stationary import SMALL_CHAIN, long_run, long_run_sparse
+from reldsl.numeric.stationary import SMALL_CHAIN, long_run, long_run_sparse, mean_time_to_last_state, visits
 from reldsl.numeric.transitions import Flow, Kernel, Powers, States
 
 MAX_DENSE_STATES = 1200
@@ -72,6 +72,33 @@ class Evolution:
         is_due = place.within >= lengths[place.stretch] - slack
         return np.column_stack([self._next_modes[place.stretch], np.where(is_due, self._events[place.stretch], -1)])
 
+    def mean_life(self) -> Array:
+        """Blocks × vectors, for a chain that can be absorbed. If it may never be: inf, but NaN in a cycle."""
+        shape, start = self._shape, self._start.whole
+        if self._cycle:
+            lead, end = self._timetable.lead, len(self._modes)
+            cycles = visits(self._repeating, self._at_first_cycle.whole)
+            in_cycles = cycles @ self._time_alive(lead, end)
+            total: Array = in_cycles + start[..., :-1] @ self._time_alive(0, lead)
+            return total[..., 0, 0]
+        weights, found = self._weights[0], np.full(start.shape[:2], np.nan)
+        if shape.size <= SMALL_CHAIN:
+            found = visits(self._repeating, start).sum(axis=(2, 3))
+        for block, vector in zip(*np.nonzero(np.isnan(found)), strict=True):
+            rates = shape.rates.sparse(weights[:, block, vector], shape.columns)
+            found[block, vector] = mean_time_to_last_state(rates, start[block, vector, 0])
+        return found
+
+    def _time_alive(self, first: int, end: int) -> Array:
+        """Through these stretches, from each state at their start."""
+        total, known = np.zeros((*self._weights.shape[2:], self._shape.size, 1)), dict[tuple[int, int], Array]()
+        for stretch in reversed(range(first, end)):
+            mode, length = key = self._modes[stretch], self._timetable.lengths[stretch]
+            if key not in known:
+                known[key] = self._flow(mode).time_alive(self._slots[length])
+            total = known[key] + self._across(stretch).whole[..., :-1] @ total
+        return total
+
     def _flow(self, mode: int) -> Flow:
         if mode not in self._flows:
             if (size := self._shape.size) > MAX_DENSE_STATES:
@@ -119,11 +146,14 @@ class Evolution:
         return Kernel.of(self._shape.start.dense(weights, 1, self._shape.columns), self._shape.absorbing)
 
     @cached_property
+    def _at_first_cycle(self) -> Kernel:
+        lead = self._timetable.lead if self._cycle else 0
+        return self._start.then(self._since_start[lead]) if lead else self._start
+
+    @cached_property
     def _limit(self) -> Kernel:
         """The long-run state; in a cycle, at the cycle's start. It is solved for, not waited for."""
-        shape, start = self._shape, self._start
-        if self._cycle and self._timetable.lead:
-            start = start.then(self._since_start[self._timetable.lead])
+        shape, start = self._shape, self._at_first_cycle
         first = start.whole.reshape(-1, shape.columns)
         if not self._cycle and shape.size > SMALL_CHAIN:
             chains = self._weights[0].reshape(-1, len(first)).T
@@ -131,12 +161,13 @@ class Evolution:
             found = np.array(list(map(long_run_sparse, rates, first)))
         else:
             matrices = np.zeros((len(first), shape.columns, shape.columns))
-            if self._cycle:
-                matrices[:, : shape.size] = self._since_cycle[len(self._modes)].whole.reshape(
-                    len(first), shape.size, -1
-                )
-            else:
-                own = shape.rates.dense(self._weights[0], shape.size, shape.columns)
-                matrices[:, : shape.size] = own.reshape(len(first), shape.size, -1)
+            matrices[:, : shape.size] = self._repeating.reshape(len(first), shape.size, -1)
             found = long_run(matrices, first)
         return Kernel.of(found.reshape(*start.moves.shape[:-1], -1), shape.absorbing)
+
+    @property
+    def _repeating(self) -> Array:
+        """The transitions over one cycle; without a cycle, the rates."""
+        if self._cycle:
+            return self._since_cycle[len(self._modes)].whole
+        return self._shape.rates.dense(self._weights[0], self._shape.size, self._shape.columns)

@@ -54,6 +54,16 @@ def eliminate(rates: Array) -> Array:
     return found
 
 
+def visits(rates: Array, start: Array) -> Array:
+    """The mean time, or steps, in each state before the last column's, shaped like `start` without that column.
+
+    Started again each time it gets there, the chain shares its time between that and the rest as 1 to these.
+    """
+    restarted, size = np.concatenate([rates, start], axis=-2)[..., ::-1, ::-1], rates.shape[-1]
+    shares = eliminate(restarted.reshape(-1, size, size)).reshape(start.shape)
+    return shares[..., :0:-1] / shares[..., :1]
+
+
 def long_run(rates: Array, start: Array) -> Array:
     """For a batch of dense chains. `start` matters only where a chain can end up in more than one way."""
     found = eliminate(rates)

@@ -185,6 +185,20 @@ class Flow:
         self.advance(states, np.repeat(lengths, size))
         return states.rows.map(lambda array: array.reshape(blocks, vectors, size, -1)).conserved()
 
+    def time_alive(self, lengths: Array) -> Array:
+        """Blocks × vectors × states × 1: how much of that length passes before absorption, from each state."""
+        halvings = max(0, math.ceil(math.log2(lengths.max() / self._tick)))
+        short, size = lengths[:, None, None] / 2.0**halvings, self._size
+        events, identity = short * (_TICK / self._tick), np.eye(size, size + 1)
+        alive = np.tile(identity.sum(axis=0), (6, 1))
+        nodes, weights = np.polynomial.legendre.leggauss(6)
+        at_nodes = _series(alive, self._jump.swapaxes(-1, -2), events * (nodes[:, None] + 1) / 2, 14)
+        time: Array = short * (at_nodes[..., :size].swapaxes(-1, -2) @ weights[:, None]) / 2
+        kernel = Kernel.of(_series(identity, self._jump, events, 14), absorbing=True)
+        for _ in range(halvings):
+            time, kernel = time + kernel.whole[..., :size] @ time, kernel.then(kernel).conserved()
+        return time
+
 
 def _series(rows: Array, jump: Array, events: Array | float, terms: int) -> Array:
     """rows · exp(events · (jump − 1)), by Horner's rule."""

@@ -112,3 +112,28 @@ def test_a_written_chain_in_standby_is_the_element_that_it_describes():
     )
     check(model, "unavailability(x)", 0.005 / 1.105)
     check(model, "mttf(x, repair = true)", (2 * 0.1 + 1) / 0.01)
+
+
+def test_a_chain_that_starts_down_has_no_life():
+    model = reldsl.loads("markov m { up = ok, start = bad, ok -> bad = 0.1 /h, bad -> ok = 1 /h }")
+    check(model, "mttf(m, repair = true)", 0)
+    check(model, "reliability(m, at = 1 h)", 0)
+    check(model, "availability(m, at = 1 h)", -math.expm1(-1.1) / 1.1)
+
+
+@pytest.mark.parametrize("rate", [1e-2, 1e-12])
+def test_first_failure_under_a_duty(rate):
+    model = reldsl.loads(
+        "duty d { a = 9 h, b = 1 h }\n"
+        f"element e[2] {{ life = exponential(rate = {rate} /h), repair = by mode {{ a = 1 h, b = none }} }}\n"
+        "element steady { life = exponential(rate = 0) }\nblock x = parallel(e)\nblock y = series(x, steady)"
+    )
+    with mp.workdps(60):
+        cycle, alive = mp.eye(2), mp.zeros(2, 1)
+        for length, repair in ((9, 1), (1, 0)):
+            generator = mp.matrix([[-2 * rate, 2 * rate], [repair, -repair - mp.mpf(rate)]])
+            across = mp.expm(generator * length)
+            cycle, alive = cycle * across, alive + cycle * generator**-1 * (across - mp.eye(2)) * mp.ones(2, 1)
+        mean = ((mp.eye(2) - cycle) ** -1 * alive)[0]
+    check(model, "mttf(x, repair = true)", mean)
+    check(model, "mttf(y, repair = true)", mean)

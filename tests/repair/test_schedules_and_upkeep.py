@@ -112,3 +112,12 @@ def test_readiness_of_independent_elements_and_of_those_that_share_a_crew():
     check(model, f"readiness(apart, {mission})", 1 - (1 - lasts / 1.1) ** 2)
     check(model, f"readiness(crewed, {mission})", (1 - (1 - lasts) ** 2 + 0.2 * lasts) / 1.22)
     check(model, f"readiness(spared, {mission})", (1.2 * lasts + 0.1 * lasts) / 1.105)
+
+
+def test_readiness_counts_a_fixed_probability_once():
+    model = reldsl.loads(
+        "element a, b { life = fixed(reliability = 0.9) }\nblock x = standby(a, b)\n"
+        "element c { life = by mode { idle = exponential(rate = 0), busy = fixed(reliability = 0.8) } }"
+    )
+    for target, expected in (("a", 0.9), ("x", 0.99), ("c", 0.8)):
+        check(model, f"readiness({target}, wait = idle, work = busy, mission = 4 h)", expected)
