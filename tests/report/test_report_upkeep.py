@@ -238,3 +238,15 @@ def test_the_rack_draws_in_a_browser(open_report):
     assert report.plot("[data-curve=availability]").locator(".shapelayer path").count() == 3
     assert report.page.locator(".state").count() == 10
     assert report.page.evaluate("document.documentElement.scrollWidth") == 400
+
+
+def test_a_wide_table_is_turned_and_its_copies_are_not_listed(html_of):
+    page = html_of("""
+        element a { life = exponential(mttf = 1000 h) }
+        element b { life = exponential(mttf = 2000 h) }
+        compute study = bottleneck(series(a, b), over = 1000 h)
+    """)
+    names, areas, *_ = rows(card(page, 'data-compute="study"'))
+    assert names == ["name", "a", "b"]
+    assert list(map(float, areas[1:])) == shown([-math.expm1(-1), -math.expm1(-0.5)])
+    assert page.count('id="part-a"') == 1

@@ -13,7 +13,9 @@ class Listed(NamedTuple):
 
 
 def gather(program: Program, results: Results) -> list[Listed] | None:
-    return [Listed(part, _lines(part)) for part in program.graph.parts if isinstance(part, Element | Markov)] or None
+    # A measure that tries a duplicate of a member adds copies to the graph.
+    leaves = {(part.name, part.span.start): part for part in program.graph.parts if isinstance(part, Element | Markov)}
+    return [Listed(leaf, _lines(leaf)) for leaf in leaves.values()] or None
 
 
 def _lines(leaf: Element | Markov) -> list[str]:
