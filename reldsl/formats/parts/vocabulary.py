@@ -22,7 +22,8 @@ HEADERS = {
         "designator, reference, ref des, refdes, ref, обозначение, позиционное обозначение, referencia, model, id"
     ),
     "quantity": _phrases(
-        "quantity, quantities, qty, qnty, quant, count, pcs, pieces, number of, no of, # of, num of, количество, кол-во,"
+        "quantity, quantities, qty, qnty, quant, count, pcs, pieces, "
+        "number of, no of, # of, num of, количество, кол-во,"
         "колич, кол, к-во, число, шт, штук, anzahl, anz, menge, stückzahl, stück, stk, quantité, qté, nombre de, nb,"
         "nbre, cantidad, cant, ctd, unidades, uds"
     ),
@@ -34,7 +35,8 @@ HEADERS = {
     ),
     "mtbf": _phrases(
         "mtbf, mttf, mean time between failures, mean time between failure, mean time to failure, mean life,"
-        "t0, т0, тср, наработка на отказ, наработка до отказа, средняя наработка на отказ, средняя наработка до отказа, наработка,"
+        "t0, т0, тср, наработка на отказ, наработка до отказа, средняя "
+        "наработка на отказ, средняя наработка до отказа, наработка,"
         "время наработки на отказ, среднее время безотказной работы, mittlere lebensdauer, mittlerer ausfallabstand,"
         "temps moyen entre pannes, temps moyen entre défaillances, tiempo medio entre fallos, tiempo medio entre fallas"
     ),
@@ -80,7 +82,8 @@ SUMMED = words(
 )
 NEUTRAL = words(
     "unit each ea part item piece component element device single one value predicted nominal nom typical typ mean avg "
-    "average case likely most base basic bound limit the i p b o 0 одного элемента элементов единицы изделия ед шт средняя "
+    "average case likely most base basic bound limit the i p b o 0 "
+    "одного элемента элементов единицы изделия ед шт средняя "
     "среднее ср ном номинальная базовая значение граница stück bauteil mittlere wert unitaire moyen moyenne unitaria "
     "media medio parts items units components elements devices pcs installed used required"
 )
