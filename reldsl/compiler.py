@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 from reldsl.diagnostics import Diagnostic, Log, Source
 from reldsl.measures.horizon import find_horizon
@@ -12,10 +13,11 @@ from reldsl.model.build import build_model
 from reldsl.model.declarations import Declarations, defined_name
 from reldsl.model.duties import warn_of_unmet_modes
 from reldsl.model.graph import ModelGraph
+from reldsl.model.includes import parse_with_includes
 from reldsl.model.scope import Scope, declared_twice
 from reldsl.plan.planner import Planner
 from reldsl.syntax import tree
-from reldsl.syntax.parser import parse, parse_expression
+from reldsl.syntax.parser import parse_expression
 from reldsl.syntax.reading import source_of
 
 STANDARD_LEVEL = 0.9
@@ -74,12 +76,13 @@ class Program:
 def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     """Each pass logs what is wrong and carries on with the rest, so that one run shows all the errors."""
     log = Log()
-    declarations = Declarations(parse(source, log), log)
+    included: dict[Path, str] = {}
+    declarations = Declarations(parse_with_includes(source, included, log), log)
     scope = build_model(declarations, source, overrides, log)
+    scope.graph.inputs |= included
     planner = Planner(scope.graph)
     for system in scope.graph.systems:
         with log, refusals_at(system.span):
-            planner.check(system)
             if not declarations.of(tree.Declaration, "compute", "require") and not scope.broken_duties:
                 planner.row(system)
     computes = _compile_computes(declarations, scope, planner)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
+from pathlib import PurePath
 from typing import Literal, NamedTuple
 
 _EXCERPT_WIDTH = 120
@@ -35,6 +36,7 @@ _SYNONYMS = {
 class Source:
     name: str
     text: str
+    included_at: "Span | None" = None
 
     @cached_property
     def lines(self) -> list[str]:
@@ -94,6 +96,10 @@ class Diagnostic:
             lines += _excerpt(self.span)
         for label in self.related:
             lines += [f"{label.span.place}: note: {label.text}", *_excerpt(label.span)]
+        source = self.span.source if self.span else None
+        while source and source.included_at:
+            lines.append(f"{source.included_at.place}: note: {PurePath(source.name).name} is included here")
+            source = source.included_at.source
         if self.hint:
             lines.append(f"  help: {self.hint}")
         return "\n".join(map(printable, lines))

@@ -33,6 +33,11 @@ class Survival(NamedTuple):
         return self.log_h
 
     @property
+    def log_cumulative(self) -> Array:
+        """The logarithm of −log R."""
+        return np.where(self.log_q < -40, self.log_q, np.log(-self.log_r))
+
+    @property
     def log_density(self) -> Array:
         # Where R is this small, the density is 0 even if the hazard is unknown.
         return np.where(np.isnan(self.log_hazard) & (self.log_r < -1e5), self.log_r, self.log_hazard + self.log_r)

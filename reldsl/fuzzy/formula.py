@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial, reduce
 from typing import overload
 from weakref import WeakValueDictionary
 
@@ -66,10 +67,12 @@ def apply(operation: str, *operands: Scalar) -> Scalar:
         return known
     enclosure, partials = OPERATIONS[operation].enclose(*map(bounds, operands))
     slopes: dict[Unknown, Interval] = {}
-    for operand, partial in zip(operands, partials, strict=True):
+    for operand, derivative in zip(operands, partials, strict=True):
         if isinstance(operand, Formula):
             for unknown, slope in operand.slopes.items():
-                slopes[unknown] = intervals.plus(slopes.get(unknown, intervals.ZERO), intervals.times(partial, slope))
+                slopes[unknown] = intervals.plus(
+                    slopes.get(unknown, intervals.ZERO), intervals.times(derivative, slope)
+                )
     tight = all(one.tight for one in formulas) and len(slopes) == sum(len(one.slopes) for one in formulas)
     depth = 1 + max(one.depth for one in formulas)
     formula = _KNOWN[operation, operands] = Formula(operation, operands, enclosure, slopes, depth, tight)
@@ -99,3 +102,7 @@ def complement(probability: Scalar) -> Scalar:
     if isinstance(probability, Formula):
         return apply("-", 1.0, probability)
     return float(1 - Decimal(repr(probability)))
+
+
+def total_of(*terms: Scalar) -> Scalar:
+    return reduce(partial(apply, "+"), [term for term in terms if term != 0] or [0.0])

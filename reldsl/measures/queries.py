@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from reldsl.diagnostics import Log, Refusal, Span, error, listing
+from reldsl.diagnostics import Label, Log, Refusal, Span, error, listing
 from reldsl.measures import (
     availability,
     bottleneck,
     breakdown,
     centroids,
+    cutsets,
+    importance,
     life_measures,
     maintenance,
     replacement,
@@ -22,17 +24,31 @@ from reldsl.measures.results import Result
 from reldsl.measures.study import Options
 from reldsl.model.blocks import single
 from reldsl.model.expressions import bind
+from reldsl.model.graph import Member, negation_in
 from reldsl.model.scope import Scope, unknown_word
 from reldsl.plan.planner import Planner
 from reldsl.syntax import tree
 
 MAX_LEVELS_TIMES_POINTS = 2_000_000
 
+_WITH_NOT = ("reliability", "unreliability", "importance")
+
 MEASURES = {
     measure.signature.name: measure._replace(
         signature=replace(measure.signature, parameters=measure.signature.parameters + OPTIONS)
     )
-    for family in (life_measures, availability, maintenance, states, breakdown, centroids, bottleneck, replacement)
+    for family in (
+        life_measures,
+        availability,
+        maintenance,
+        states,
+        breakdown,
+        centroids,
+        bottleneck,
+        replacement,
+        importance,
+        cutsets,
+    )
     for measure in family.MEASURES
 }
 
@@ -81,6 +97,15 @@ def compile_query(node: tree.Node, scope: Scope, planner: Planner, description: 
     return Query(word, node.span, inquiry, description)
 
 
+def refuse_negation(target: Member, word: str) -> None:
+    if negation := negation_in(target):
+        what = "`given` and `repair` have" if word in _WITH_NOT else f"`{word}` has"
+        title = f"{what} no meaning for a structure with `not`, which can start working again when something fails"
+        raise error(
+            title, target.span, f"ask for {listing(_WITH_NOT)} at a time", [Label(negation.span, "this is the `not`")]
+        )
+
+
 def _of_target(node: tree.Call, scope: Scope, planner: Planner) -> Inquiry:
     word = node.function.word
     signature, compile_measure = MEASURES[word]
@@ -99,6 +124,8 @@ def _of_target(node: tree.Call, scope: Scope, planner: Planner) -> Inquiry:
         if arguments["bounds"] == "envelope" and word != "mttf":
             raise error("`bounds = envelope` is only for `mttf`", arguments.spans["bounds"], "remove it")
     faults.raise_errors()
+    if word not in _WITH_NOT or arguments.values.get("given") is not None or arguments.values.get("repair"):
+        refuse_negation(target, word)
     options = Options(arguments["levels"], arguments["defuzzify"], arguments["bounds"], setting=setting)
     inquiry: Inquiry = compile_measure(Request(arguments, target, planner, options, node.span.text))
     if any(options.levels * len(study.question.points) > MAX_LEVELS_TIMES_POINTS for study in inquiry.studies):

@@ -60,12 +60,11 @@ class Occupation(Cells, OverPeriod):
 def _states(request: Request) -> Inquiry:
     request = request.aiming_at(Goal.LONG_RUN if request["at"] is None else Goal.AVAILABILITY)
     target, setting = request.target, request.setting
-    request.planner.check(target)
     places: list[int] | None = None
     if isinstance(target.part, Element) and not controls_of(target.part, setting):
         row, names, up = request.planner.row(target, setting), ["up", "failed"], [True, False]
     else:
-        plan = Blueprint(target, setting, "for its states")
+        plan = Blueprint(request.planner.lowering(setting).rewritten(target), setting, "for its states")
         row, (shape, _, joint, states) = add_chain(Draft(), plan, most=MAX_LISTED_STATES)
         if len(plan.nodes) == 1:
             machine, reached = plan.machines[0], [state.cells.index(1) for state in states]

@@ -10,7 +10,7 @@ MAX_ARRAY = 10_000_000
 
 class BlockKind(NamedTuple):
     signature: Signature
-    # How many of n members are needed when `k` is not given.
+    # How many of n members are needed when `k` is not given; 0 where it is no matter of counting.
     needed: Callable[[int], int]
 
 
@@ -78,6 +78,10 @@ BLOCKS = {
     "vote": _VOTE,
     "standby": _STANDBY,
     "parts": PARTS,
+    "network": BlockKind(
+        Signature("network", "Works while a path of working members leads from `in` to `out`.", (_CREWS,)), lambda n: 0
+    ),
+    "not": BlockKind(Signature("not", "Works while its member has failed.", ()), lambda n: 0),
     "S": _SERIES,
     "P": _PARALLEL,
     "M": _VOTE,

@@ -1,26 +1,25 @@
 """Builds blocks, and resolves what is used as a member or as the target of a measure."""
 
-from reldsl.diagnostics import Log, error, listing
+from reldsl.diagnostics import Log, already_reported, error, listing
 from reldsl.laws import LAWS
-from reldsl.model.block_kinds import BLOCKS, MAX_ARRAY
-from reldsl.model.expressions import argument, bind
-from reldsl.model.graph import Block, Leaf, Member
+from reldsl.model.block_kinds import BLOCKS
+from reldsl.model.expressions import bind
+from reldsl.model.graph import Block, Member
+from reldsl.model.networks import read_routes
 from reldsl.model.parts import parts_block
+from reldsl.model.references import Reference, resolve
 from reldsl.model.scope import Scope, unknown_word
-from reldsl.signature import Arguments, Count, Parameter
+from reldsl.signature import Arguments
 from reldsl.syntax import tree
 
-_INDEX = Parameter("index", Count(0, MAX_ARRAY), "which member of the array")
 
-
-def member(node: tree.Node, scope: Scope) -> Member:
-    match node:
-        case tree.Name():
-            return _named(node, scope)
-        case tree.Index():
-            return _indexed(node, scope)
-        case tree.Call():
-            return Member(_block(node, scope), node.span)
+def members_of(node: tree.Node, scope: Scope) -> list[Member]:
+    if isinstance(node, Reference):
+        return resolve(node, scope)
+    if isinstance(node, tree.Call):
+        return [Member(_block(node, scope), node.span)]
+    if isinstance(node, tree.Route):
+        raise error("a route belongs in a `network`", node.span, "write `network(in -> a -> b -> out)`")
     hint = "members are elements and blocks; an option is passed by name, as in `k = 2`"
     if isinstance(node, tree.List):
         hint = "drop the square brackets"
@@ -29,69 +28,68 @@ def member(node: tree.Node, scope: Scope) -> Member:
 
 def single(node: tree.Node, scope: Scope) -> Member:
     """A member that has to be one thing, as the target of a measure does."""
-    found = member(node, scope)
-    if found.quantity > 1:
-        name = found.name
+    found = members_of(node, scope)
+    if (count := sum(member.quantity for member in found)) > 1:
+        name, noun = node.span.text, "blocks" if isinstance(found[0].part, Block) else "elements"
         hint = f"pick one with `{name}[1]`, or say how they combine: `series({name})`, `parallel({name})`"
-        raise error(f"`{name}` is an array of {found.quantity} elements, but one thing is needed here", node.span, hint)
-    return found
+        raise error(f"`{name}` is an array of {count} {noun}, but one thing is needed here", node.span, hint)
+    return found[0]
 
 
-def named_block(node: tree.Node, scope: Scope) -> Block:
-    """The block that a declaration names. Given a mere name, it is a series of that one member."""
+def named_block(node: tree.Node, scope: Scope, name: str) -> Block:
+    """A new block of that name. Given a mere name, it is a series of that one member."""
     if isinstance(node, tree.Call):
-        return _block(node, scope)
-    block = Block("series", node.span, (single(node, scope),), 1, Arguments(), is_alias=True)
-    scope.graph.add(block)
+        block = _block(node, scope, name)
+    else:
+        block = Block("series", node.span, (single(node, scope),), 1, Arguments(), is_alias=True)
+        block.inside = first.inside if isinstance(first := block.members[0].part, Block) else {}
+        scope.graph.add(block)
+    block.name = name
     return block
 
 
-def _named(name: tree.Name, scope: Scope) -> Member:
-    if name.word in scope.parts:
-        return Member(scope.parts[name.word], name.span)
-    if name.word in scope.values:
-        hint = "an element has a law: `element name { life = … }`"
-        raise error(f"`{name.word}` is a value, not an element or a block", name.span, hint, scope.provenance(name))
-    candidates = scope.names("element", "markov", "block", "system") if name.word not in scope.declared else []
-    raise scope.missing(name, candidates, f"declare it: `element {name.word} {{ life = … }}`")
-
-
-def _indexed(node: tree.Index, scope: Scope) -> Member:
-    array, word = _named(node.name, scope).part, node.name.word
-    if not (isinstance(array, Leaf) and array.is_array):
-        raise error(f"`{word}` is not an array", node.span, f"drop the index, or declare `element {word}[n]`")
-    index = argument(_INDEX, node.index, scope)
-    assert isinstance(index, int)
-    if not 1 <= index <= array.size:
-        raise error(f"`{word}` has no member {index}", node.span, f"its members are {word}[1] to {word}[{array.size}]")
-    return Member(array, node.span, index)
-
-
-def _block(call: tree.Call, scope: Scope) -> Block:
+def _block(call: tree.Call, scope: Scope, name: str = "") -> Block:
     word = call.function.word
-    if word in LAWS:
-        hint = f"give it to an element, `element name {{ life = {word}(…) }}`, and use that name"
-        raise error("a law is not an element or a block", call.span, hint)
+    if word in scope.templates:
+        return scope.templates[word](call, scope, name)
     if word not in BLOCKS:
-        otherwise = f"the blocks are {listing(dict.fromkeys(kind.signature.name for kind in BLOCKS.values()), 'and')}"
-        raise unknown_word(call.function, "block", BLOCKS, f"unknown block `{word}`", otherwise)
+        raise _not_a_block(call, scope)
     if word == "parts":
         return parts_block(call, scope)
     signature, default_needed = BLOCKS[word]
-    faults, members = Log(), []
-    for node in call.positional:
+    faults, members, links = Log(), list[Member](), tuple[tuple[int, int], ...]()
+    if word == "network":
         with faults:
-            members.append(member(node, scope))
+            routed, links = read_routes(call, lambda node: members_of(node, scope), scope.log)
+            members += routed
+    for node in call.positional if word != "network" else ():
+        with faults:
+            members += [single(node, scope)] if word == "not" else members_of(node, scope)
     with faults:
         options = bind(signature, call.named, call.span, scope)
     faults.raise_errors()
     count = sum(one.quantity for one in members)
     if count == 0:
         raise error(f"this `{word}` has no members", call.span, f"list them: `{word}(a, b)`")
+    if word == "not" and count > 1:
+        raise error("`not` takes one member", call.span, "say how they combine: `not(series(a, b))`")
     needed = options["k"] if options.given("k") else default_needed(count)
     if needed > count:
         title = f"`k` is {needed}, but the block has only {count} member{'s' * (count > 1)}"
         raise error(title, options.spans["k"], f"`k` counts the members that must work: make it {count} or less")
-    block = Block(signature.name, call.span, tuple(members), needed, options)
+    block = Block(signature.name, call.span, tuple(members), needed, options, links=links)
     scope.graph.add(block)
     return block
+
+
+def _not_a_block(call: tree.Call, scope: Scope) -> Exception:
+    word = call.function.word
+    if word in LAWS:
+        hint = f"give it to an element, `element name {{ life = {word}(…) }}`, and use that name"
+        return error("a law is not an element or a block", call.span, hint)
+    declared = scope.declared.get(word)
+    if scope.has_unknown_names or (declared and (declared.keyword == "template" or declared.span.end == 0)):
+        return already_reported()
+    kinds = dict.fromkeys(kind.signature.name for kind in BLOCKS.values())
+    otherwise = f"the blocks are {listing(kinds, 'and')}; anything else is a `template`"
+    return unknown_word(call.function, "block", [*BLOCKS, *scope.templates], f"unknown block `{word}`", otherwise)

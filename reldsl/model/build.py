@@ -7,12 +7,16 @@ from typing import NamedTuple
 from reldsl.diagnostics import Log, Source, Span, error
 from reldsl.model.blocks import named_block
 from reldsl.model.chains import add_chains
+from reldsl.model.commons import add_common
 from reldsl.model.declarations import Declarations, defined_name
 from reldsl.model.duties import add_duties
-from reldsl.model.elements import add_elements
+from reldsl.model.elements import add_elements, array_sizes
 from reldsl.model.graph import Member, ModelGraph
 from reldsl.model.lets import evaluate_values, override
+from reldsl.model.references import root_name
 from reldsl.model.scope import Declared, Scope, declared_twice, in_dependency_order
+from reldsl.model.templates import Template, refuse_expansion
+from reldsl.model.uses import calls_a_template, parts_used
 from reldsl.model.values import Value
 from reldsl.syntax import tree
 from reldsl.units import UNITS
@@ -26,7 +30,8 @@ class _Named(NamedTuple):
     lets: dict[str, tree.Node]
     controls: dict[str, tree.Record]
     leaves: dict[tree.Record, list[tree.Name | tree.Index]]
-    blocks: dict[str, tree.Definition]
+    structures: dict[str, tree.Definition | tree.Template]
+    commons: list[tree.Record]
 
 
 def build_model(
@@ -41,20 +46,41 @@ def build_model(
 
     scope = Scope(ModelGraph(PurePath(source.name).stem), log, with_value, values=dict(given))
     scope.computes = {defined_name(one).word: one.value for one in declarations.of(tree.Definition, "compute")}
-    _read_title(declarations, scope)
-    named = _declare_names(declarations, scope, source)
+    _read_title(declarations, source, scope)
+    build_declarations(declarations, scope, overrides)
+    for system in declarations.of(tree.Definition, "system"):
+        name = defined_name(system)
+        if scope.declared[name.word].span == name.span:
+            scope.graph.systems += [Member(member.part, name.span) for member in scope.parts.get(name.word, ())]
+    scope.graph.close()
+    return scope
+
+
+def build_declarations(declarations: Declarations, scope: Scope, overrides: Mapping[str, str] = {}) -> None:
+    """Those of the model, or of one call of a template."""
+    named = _declare_names(declarations, scope)
     # Values cannot mention parts, nor leaves blocks, so these passes resolve any order of lines.
     evaluate_values(override(named.lets, overrides, scope), named.controls, scope)
     add_duties(declarations.of(tree.Record, "duty"), scope)
     for record, names in named.leaves.items():
-        with log:
+        with scope.log:
             _LEAVES[record.keyword.word](record, names, scope)
-    _build_blocks(named.blocks, scope)
-    return scope
+    templates = scope.names("template")
+    uses = {word: tree.List(one.span, list(parts_used(one, templates))) for word, one in named.structures.items()}
+    for word in in_dependency_order(uses, "the block", scope.log):
+        with scope.log:
+            if isinstance(structure := named.structures[word], tree.Template):
+                scope.templates[word] = Template(structure, scope, build_declarations)
+            else:
+                scope.parts[word] = _blocks(structure, scope)
+    for record in named.commons:
+        with scope.log:
+            add_common(record, scope)
 
 
-def _read_title(declarations: Declarations, scope: Scope) -> None:
-    titles = declarations.of(tree.Bare, "model")
+def _read_title(declarations: Declarations, source: Source, scope: Scope) -> None:
+    """An included file keeps its own title for when it is run alone."""
+    titles = [title for title in declarations.of(tree.Bare, "model") if title.span.source is source]
     for title in titles:
         with scope.log:
             if title is not titles[0]:
@@ -63,26 +89,30 @@ def _read_title(declarations: Declarations, scope: Scope) -> None:
             scope.graph.title, scope.graph.description = title.value.value, title.description
 
 
-def _declare_names(declarations: Declarations, scope: Scope, source: Source) -> _Named:
-    named = _Named({}, {}, {}, {})
-    for declaration in declarations.of(tree.Declaration, "let", "control", "block", "system", *_LEAVES):
+def _declare_names(declarations: Declarations, scope: Scope) -> _Named:
+    named = _Named({}, {}, {}, {}, [])
+    for declaration in declarations.of(
+        tree.Declaration, "let", "control", "block", "system", "template", "common", *_LEAVES
+    ):
         keyword = declaration.keyword.word
         if isinstance(declaration, tree.Record) and keyword in _LEAVES:
             named.leaves[declaration] = []
             for node in declaration.names:
                 with scope.log:
                     assert isinstance(node, tree.Name | tree.Index)
-                    scope.declare(node.name if isinstance(node, tree.Index) else node, keyword)
+                    scope.declare(root_name(node) or declaration.keyword, keyword)
                     named.leaves[declaration].append(node)
             continue
         name = defined_name(declaration)
         with scope.log:
             scope.declare(name, keyword)
             match declaration:
+                case tree.Record() if keyword == "common":
+                    named.commons.append(declaration)
                 case tree.Record():
                     named.controls[name.word] = declaration
-                case tree.Definition() if keyword != "let":
-                    named.blocks[name.word] = declaration
+                case tree.Definition() | tree.Template() if keyword != "let":
+                    named.structures[name.word] = declaration
                 case _ if name.word in UNITS:
                     raise error(f"`{name.word}` is a unit, so a `let` cannot have that name", name.span, "rename it")
                 case tree.Definition():
@@ -92,24 +122,23 @@ def _declare_names(declarations: Declarations, scope: Scope, source: Source) -> 
             scope.broken_duties.add(word)
         elif keyword != "compute":
             # As a `let` without a value, the name is silently in error wherever it is used.
-            scope.declared.setdefault(word, Declared("let", Span(source, 0, 0)))
+            scope.declared.setdefault(word, Declared("let", Span(Source("", ""), 0, 0)))
     return named
 
 
-def _build_blocks(blocks: Mapping[str, tree.Definition], scope: Scope) -> None:
-    structures = {word: _members_only(definition.value) for word, definition in blocks.items()}
-    for word in in_dependency_order(structures, "the block", scope.log):
-        with scope.log:
-            block = named_block(blocks[word].value, scope)
-            block.name, block.description = word, blocks[word].description
-            scope.parts[word] = block
-    for word, definition in blocks.items():
-        if definition.keyword.word == "system" and word in scope.parts:
-            scope.graph.systems.append(Member(scope.parts[word], definition.name.span))
-
-
-def _members_only(node: tree.Node) -> tree.Node:
-    """A block without its options, in which a word such as `h` is no reference to a block of that name."""
-    if isinstance(node, tree.Call):
-        return tree.List(node.span, [_members_only(member) for member in node.positional])
-    return node
+def _blocks(definition: tree.Definition, scope: Scope) -> list[Member]:
+    assert isinstance(definition.name, tree.Name | tree.Index)
+    members = []
+    for name, size in array_sizes([definition.name], scope).items():
+        if size is not None:
+            if not calls_a_template(definition.value, scope):
+                hint = (
+                    "an array of blocks needs fresh elements for each: `block lane[3] = channel()`, with a `template`"
+                )
+                raise error(f"every `{name.word}` would be the very same block", definition.value.span, hint)
+            refuse_expansion(size, definition.name, scope)
+        for suffix in [""] if size is None else (f"[{index + 1}]" for index in range(size)):
+            block = named_block(definition.value, scope, scope.prefix + name.word + suffix)
+            block.description = definition.description or block.description
+            members.append(Member(block, name.span))
+    return members

@@ -3,7 +3,7 @@
 from reldsl.diagnostics import Log, did_you_mean, error
 from reldsl.model.elements import array_sizes
 from reldsl.model.expressions import argument
-from reldsl.model.graph import Markov, Passage
+from reldsl.model.graph import Markov, Member, Passage
 from reldsl.model.scope import Scope, declared_twice, unknown_word
 from reldsl.signature import FAILURE_RATE, Parameter
 from reldsl.syntax import tree
@@ -46,7 +46,7 @@ def add_chains(record: tree.Record, names: list[tree.Name | tree.Index], scope: 
     _refuse_unreachable(start, arrows)
     for name, size in sizes.items():
         chain = Markov(
-            name.word,
+            scope.prefix + name.word,
             name.span,
             record.description,
             size or 1,
@@ -56,7 +56,7 @@ def add_chains(record: tree.Record, names: list[tree.Name | tree.Index], scope: 
             start,
             tuple(passages),
         )
-        scope.parts[name.word] = chain
+        scope.parts[name.word] = [Member(chain, name.span)]
         scope.graph.add(chain)
 
 

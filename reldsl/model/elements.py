@@ -3,7 +3,7 @@
 from reldsl.diagnostics import error
 from reldsl.model.block_kinds import MAX_ARRAY
 from reldsl.model.expressions import argument, bind
-from reldsl.model.graph import Element
+from reldsl.model.graph import Element, Member
 from reldsl.model.scope import Scope
 from reldsl.signature import (
     NON_NEGATIVE,
@@ -40,6 +40,7 @@ def array_sizes(names: list[tree.Name | tree.Index], scope: Scope) -> dict[tree.
     for node in names:
         with scope.log:
             if isinstance(node, tree.Index):
+                assert isinstance(node.name, tree.Name)
                 sizes[node.name] = argument(_SIZE, node.index, scope)
             else:
                 sizes[node] = None
@@ -55,6 +56,6 @@ def add_elements(record: tree.Record, names: list[tree.Name | tree.Index], scope
         raise error("`element` needs `life` or `wear`", head, f"add `life = …`, {ELEMENT.by_name['life'].meaning}")
     description = record.description
     for name, size in sizes.items():
-        element = Element(name.word, name.span, description, size or 1, size is not None, written)
-        scope.parts[name.word] = element
+        element = Element(scope.prefix + name.word, name.span, description, size or 1, size is not None, written)
+        scope.parts[name.word] = [Member(element, name.span)]
         scope.graph.add(element)

@@ -55,9 +55,10 @@ def _evaluate(node: tree.Node, scope: Scope) -> Value:
         case tree.Range():
             start, end = _evaluate_all([node.start, node.end], scope)
             return Extent((start, node.start), (end, node.end))
-    assert isinstance(node, tree.Index)
-    _lookup(node.name, scope)
-    raise error("only an array of elements takes an index", node.span, "give the value a `let` of its own")
+    if isinstance(node, tree.Route):
+        raise error("a route belongs in a `network`", node.span, "to subtract a negative value, write `a - -b`")
+    _lookup(tree.names_in(node)[0], scope)
+    raise error("only elements and blocks take an index or a dot", node.span, "give the value a `let` of its own")
 
 
 def quantity(node: tree.Node, scope: Scope) -> Quantity | Modal:
@@ -224,10 +225,10 @@ def _chain(node: tree.Binary, scope: Scope) -> Value:
 
 def _spread(node: tree.Binary, middle: Value, spread: Quantity, scope: Scope) -> Value:
     if isinstance(middle, Quantity):
-        return fuzzy_literals.from_spread(node, middle, spread, scope.log)
+        return fuzzy_literals.from_spread(node, middle, spread, scope)
     # One literal is one unknown, in every mode.
     neutral = Quantity(1.0) if spread.percent else Quantity(0.0, spread.dimension)
-    deviation = fuzzy_literals.from_spread(node, neutral, spread, scope.log)
+    deviation = fuzzy_literals.from_spread(node, neutral, spread, scope)
     return _lifted(partial(arithmetic.combine, "*" if spread.percent else "+", span=node.span), middle, deviation)
 
 
@@ -263,7 +264,7 @@ def _call(call: tree.Call, scope: Scope) -> Value:
     if word in fuzzy_literals.SIGNATURES:
         points = list(map(_one_for_all_modes, _quantities(call.positional, scope), call.positional))
         return fuzzy_literals.from_points(
-            call, points, bind(fuzzy_literals.SIGNATURES[word], call.named, call.span, scope)
+            call, points, bind(fuzzy_literals.SIGNATURES[word], call.named, call.span, scope), scope
         )
     if word in arithmetic.FUNCTIONS:
         if call.named:
@@ -271,7 +272,7 @@ def _call(call: tree.Call, scope: Scope) -> Value:
         return _lifted(
             lambda *values: arithmetic.call(word, list(values), call.span), *_quantities(call.positional, scope)
         )
-    if word in BLOCKS:
+    if word in BLOCKS or word in scope.templates:
         raise error(f"`{word}(…)` is a block, not a value", call.span, "name it with `block name = …`")
     if word in scope.values:
         raise error(f"`{word}` is {noun(scope.values[word])}, not a function", call.span, "drop the brackets")

@@ -3,10 +3,11 @@
 import math
 from itertools import pairwise
 
-from reldsl.diagnostics import Log, Span, error
-from reldsl.fuzzy.formula import Formula, Scalar, Unknown, apply
+from reldsl.diagnostics import Span, error
+from reldsl.fuzzy.formula import Formula, Scalar, apply, bounds
 from reldsl.fuzzy.number import FuzzyNumber
 from reldsl.model.arithmetic import common_dimension
+from reldsl.model.scope import Scope
 from reldsl.model.values import Quantity
 from reldsl.signature import Arguments, Flank, Parameter, Signature
 from reldsl.syntax import tree
@@ -25,7 +26,7 @@ SIGNATURES = {
 }
 
 
-def from_points(call: tree.Call, points: list[Quantity], flanks: Arguments) -> Quantity:
+def from_points(call: tree.Call, points: list[Quantity], flanks: Arguments, scope: Scope) -> Quantity:
     word, nodes = call.function.word, call.positional
     if len(points) not in ((3, 4) if word == "fuzzy" else (2,)):
         hint = "write `interval(low, high)`, `fuzzy(low, likeliest, high)` or, for a trapezoid, four points"
@@ -42,10 +43,10 @@ def from_points(call: tree.Call, points: list[Quantity], flanks: Arguments) -> Q
     else:
         number = FuzzyNumber(low, amounts[1], amounts[-2], high, flanks["left"], flanks["right"])
     percent, celsius = any(point.percent for point in points), any(point.celsius for point in points)
-    return Quantity(Unknown(number, call.span), dimension, percent, celsius)
+    return Quantity(scope.literals.unknown(number, call.span, scope.log), dimension, percent, celsius)
 
 
-def from_spread(node: tree.Binary, middle: Quantity, spread: Quantity, log: Log) -> Quantity:
+def from_spread(node: tree.Binary, middle: Quantity, spread: Quantity, scope: Scope) -> Quantity:
     width = _crisp(spread, node.right.span, "a spread")
     if spread.celsius:
         width -= float(UNITS["degC"].zero)
@@ -59,21 +60,21 @@ def from_spread(node: tree.Binary, middle: Quantity, spread: Quantity, log: Log)
     amount: Scalar
     if isinstance(middle.amount, Formula):
         centre = float(spread.percent)
-        amount = apply("*" if spread.percent else "+", middle.amount, _triangle(centre, width, node.span))
+        amount = apply("*" if spread.percent else "+", middle.amount, _triangle(centre, width, node.span, scope))
     else:
         centre = _crisp(middle, node.left.span, "the middle of a fuzzy number")
-        amount = _triangle(centre, abs(centre) * width if spread.percent else width, node.span)
+        amount = _triangle(centre, abs(centre) * width if spread.percent else width, node.span, scope)
         if spread.percent and middle.percent:
-            low, high = (show(100 * end, PLAIN) for end in amount.bounds)
+            low, high = (show(100 * end, PLAIN) for end in bounds(amount))
             hint = f"for percentage points, write the spread as a bare number: ± {width:g}"
-            log.warn(f"this spread is relative: the value runs from {low}% to {high}%", node.span, hint)
+            scope.log.warn(f"this spread is relative: the value runs from {low}% to {high}%", node.span, hint)
     return middle._replace(amount=amount)
 
 
-def _triangle(centre: float, width: float, span: Span) -> Unknown:
+def _triangle(centre: float, width: float, span: Span, scope: Scope) -> Scalar:
     # Rounded so that 0.7 ± 0.3 ends at 1 and not a hair beyond it.
     low, high = (float(f"{end:.15g}") for end in (centre - width, centre + width))
-    return Unknown(FuzzyNumber(min(low, centre), centre, centre, max(high, centre)), span)
+    return scope.literals.unknown(FuzzyNumber(min(low, centre), centre, centre, max(high, centre)), span, scope.log)
 
 
 def _crisp(quantity: Quantity, span: Span, what: str) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -33,6 +34,8 @@ class Leaf:
 class Element(Leaf):
     # The attributes of the `element` signature. Any of them may be Modal.
     written: Arguments
+    # Set by the planner: the common causes that fail it at a stroke, each an element with that event's law.
+    shocks: tuple["Element", ...] = ()
 
     def __getitem__(self, attribute: str) -> Any:
         return self.written.values[attribute]
@@ -69,6 +72,19 @@ class Member(NamedTuple):
         name = self.part.name or self.span.text
         return name if self.index_in_array is None else f"{name}[{self.index_in_array}]"
 
+    @property
+    def thing(self) -> "Thing":
+        """Equal for two uses of one physical thing, if neither is a whole array of several."""
+        return self.part, None if isinstance(self.part, Leaf) and self.part.size == 1 else self.index_in_array
+
+    def singles(self) -> list["Member"]:
+        """Each member of an array apart."""
+        return (
+            [self]
+            if self.quantity == 1
+            else [self._replace(index_in_array=index + 1) for index in range(self.quantity)]
+        )
+
 
 @dataclass(eq=False, slots=True, repr=False)
 class Block:
@@ -82,6 +98,10 @@ class Block:
     description: str = ""
     # Whether it only gives another name to its one member.
     is_alias: bool = False
+    # In a network: from one member to another, by their places or as IN and OUT.
+    links: tuple[tuple[int, int], ...] = ()
+    # If a template made it: the names declared there.
+    inside: dict[str, list[Member]] = field(default_factory=dict)
 
     @property
     def member_count(self) -> int:
@@ -106,6 +126,25 @@ class Block:
 
 
 Part = Element | Markov | Block
+Thing = tuple[Part, int | None]
+IN, OUT = -1, -2
+
+
+@dataclass(frozen=True, eq=False)
+class Common:
+    name: str
+    span: Span
+    description: str
+    members: tuple[Member, ...]
+    beta: Scalar | Modal
+
+    @cached_property
+    def _things(self) -> set[Thing]:
+        return {member.thing for member in self.members}
+
+    def covers(self, member: Member) -> bool:
+        """For one element, or for the whole of an array."""
+        return member.thing in self._things or (member.part, None) in self._things
 
 
 def walk(top: Member) -> Iterator[Member]:
@@ -116,6 +155,10 @@ def walk(top: Member) -> Iterator[Member]:
         if isinstance(member.part, Block) and member.part not in entered:
             entered.add(member.part)
             pending += reversed(member.part.members)
+
+
+def negation_in(top: Member) -> Member | None:
+    return next((member for member in walk(top) if isinstance(member.part, Block) and member.part.kind == "not"), None)
 
 
 def quantities_in(top: Member) -> dict[Element | Markov, int]:
@@ -145,6 +188,10 @@ class ModelGraph:
     # Every file that the model's text had read, by its full path, with its SHA-256.
     inputs: dict[Path, str] = field(default_factory=dict)
     listings: list[Listing] = field(default_factory=list)
+    # For each element, the common causes that strike it or some of its array.
+    commons: dict[Part, list[Common]] = field(default_factory=dict)
+    # Those that the model declares. Measures and plans add parts of their own to the graph later.
+    elements: list[Element] = field(default_factory=list)
 
     def add(self, part: Part) -> None:
         """Members are added before their block, so the nodes are always in dependency order."""
@@ -160,6 +207,5 @@ class ModelGraph:
         nodes = self.parts.nodes
         return sorted(parts, key=lambda part: nodes[part]["order"])
 
-    @property
-    def elements(self) -> list[Element]:
-        return [part for part in self.parts if isinstance(part, Element)]
+    def close(self) -> None:
+        self.elements = [part for part in self.parts if isinstance(part, Element)]

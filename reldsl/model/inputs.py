@@ -5,13 +5,12 @@ import os
 from pathlib import Path
 
 from reldsl.diagnostics import Span, did_you_mean, error
-from reldsl.model.graph import ModelGraph
 
 MAX_INPUT_BYTES = 256 * 2**20
 
 
-def read_input(written: str, span: Span, graph: ModelGraph) -> tuple[Path, bytes]:
-    """`written` is relative to the file that `span` is in. What was read is recorded on the graph."""
+def read_input(written: str, span: Span, inputs: dict[Path, str]) -> tuple[Path, bytes]:
+    """`written` is relative to the file that `span` is in. What was read is recorded in `inputs`, with its SHA-256."""
     path = Path(span.source.name).parent / written
     try:
         if path.exists() and not path.is_file():
@@ -23,7 +22,7 @@ def read_input(written: str, span: Span, graph: ModelGraph) -> tuple[Path, bytes
         raise error(f"cannot read {path}: {reason}", span, _hint(path, written)) from None
     if len(data) > MAX_INPUT_BYTES:
         raise error(f"{path} is larger than {MAX_INPUT_BYTES >> 20} MB", span, "split it, or drop unused columns")
-    graph.inputs[path.resolve()] = hashlib.sha256(data).hexdigest()
+    inputs[path.resolve()] = hashlib.sha256(data).hexdigest()
     return path, data
 
 
@@ -34,5 +33,5 @@ def _hint(path: Path, written: str) -> str:
         neighbours = os.listdir(path.parent)  # noqa: PTH208
     except (OSError, ValueError):
         neighbours = []
-    others = [name for name in neighbours if name != path.name and not name.endswith(".rel")]
+    others = [name for name in neighbours if name != path.name and name.endswith(".rel") == written.endswith(".rel")]
     return did_you_mean(path.name, others, "the path is relative to the model's folder")

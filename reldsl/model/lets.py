@@ -28,7 +28,7 @@ def override(lets: dict[str, tree.Node], overrides: Mapping[str, str], scope: Sc
 
 
 def evaluate_values(lets: Mapping[str, tree.Node], controls: Mapping[str, tree.Record], scope: Scope) -> None:
-    scope.origins = {word: node.span for word, node in lets.items()}
+    scope.origins.update({word: node.span for word, node in lets.items()})
     # In `control test { kind = test }` the second `test` is no reference to the first.
     uses = {
         word: tree.List(record.span, [attribute for attribute in record.attributes if attribute.name.word != "kind"])
@@ -39,6 +39,6 @@ def evaluate_values(lets: Mapping[str, tree.Node], controls: Mapping[str, tree.R
             if record := controls.get(word):
                 name = defined_name(record)
                 written = bind(CONTROL, record.attributes, record.keyword.span.through(name.span), scope)
-                scope.values[word] = make_control(word, name.span, record.description, written)
+                scope.values[word] = make_control(scope.prefix + word, name.span, record.description, written)
             elif word not in scope.values:
                 scope.values[word] = evaluate(lets[word], scope)

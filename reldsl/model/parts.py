@@ -84,7 +84,7 @@ def parts_block(call: tree.Call, scope: Scope) -> Block:
         raise error("`parts` takes the path of one file", call.span, 'write it in double quotes: `parts("list.csv")`')
     given = bind(PARTS.signature, call.named, call.span, scope)
     options = _options(given, call.span)
-    path, data = read_input(written, nodes[0].span, scope.graph)
+    path, data = read_input(written, nodes[0].span, scope.graph.inputs)
     rows, account = read_parts(data, str(path), options, scope.log)
     members: defaultdict[str, list[Member]] = defaultdict(list)
     for row in rows:

@@ -1,24 +1,40 @@
 """The names of a model, and the order in which their definitions can be evaluated."""
 
 import unicodedata
+from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import networkx as nx
 
 from reldsl.diagnostics import Label, Log, ModelError, Span, already_reported, did_you_mean, error
-from reldsl.model.graph import ModelGraph, Part
+from reldsl.model.graph import Block, Member, ModelGraph
+from reldsl.model.literals import Literals
 from reldsl.model.values import Value
 from reldsl.syntax import tree
 
 # Words of the language that this version does not evaluate. They are refused as such, not as misspellings.
 NOT_YET = {
-    "declaration": ("include", "common", "template"),
-    "block": ("network", "not"),
     "attribute": ("method", "runs", "seed", "step"),
-    "measure": ("importance", "cutsets"),
 }
+
+
+Entry = TypeVar("Entry")
+
+
+class Shadowing(ChainMap[str, Entry]):
+    """A template's names over the model's. A name that it declares hides the model's even before it has a value."""
+
+    def __init__(self, outer: MutableMapping[str, Entry]) -> None:
+        super().__init__({}, outer)
+        self._hidden: set[str] = set()
+
+    def hide(self, word: str) -> None:
+        self._hidden.add(word)
+
+    def __contains__(self, word: object) -> bool:
+        return word in self.maps[0] or (word not in self._hidden and word in self.maps[1])
 
 
 class Declared(NamedTuple):
@@ -34,20 +50,38 @@ class Scope:
     log: Log
     # The model built again, with one `let` given another value. Raises if that makes it wrong.
     with_value: Callable[[str, Value], "Scope"]
-    declared: dict[str, Declared] = field(default_factory=dict)
+    declared: MutableMapping[str, Declared] = field(default_factory=dict)
     values: MutableMapping[str, Value] = field(default_factory=dict)
-    parts: dict[str, Part] = field(default_factory=dict)
+    parts: MutableMapping[str, list[Member]] = field(default_factory=dict)
     # Where the value of each `let` is written: in the model, or in an override.
-    origins: dict[str, Span] = field(default_factory=dict)
+    origins: MutableMapping[str, Span] = field(default_factory=dict)
     # The modes that a `by mode` names, with the first place of each; and those that a duty or a measure names.
     modes_named: dict[str, Span] = field(default_factory=dict)
     modes_met: set[str] = field(default_factory=set)
     computes: dict[str, tree.Node] = field(default_factory=dict)
     broken_duties: set[str] = field(default_factory=set)
+    # Each makes a block of that name from a call in a scope.
+    templates: dict[str, Callable[[tree.Call, "Scope", str], Block]] = field(default_factory=dict)
+    literals: Literals = field(default_factory=Literals)
+    # In a template's scope: its own names, which hide the model's; what their full names begin with; and how many
+    # calls deep it is.
+    own: set[str] = field(default_factory=set)
+    prefix: str = ""
+    depth: int = 0
+
+    @property
+    def has_unknown_names(self) -> bool:
+        """Whether an included file could not be read, so that any name may have been declared in it."""
+        return tree.ANY_NAME in self.declared
 
     def declare(self, name: tree.Name, keyword: str) -> None:
-        if earlier := self.declared.get(name.word):
-            raise declared_twice(name, earlier.span)
+        if name.word in self.own:
+            raise declared_twice(name, self.declared[name.word].span)
+        self.own.add(name.word)
+        if self.depth:
+            for outer in (self.values, self.parts, self.origins):
+                assert isinstance(outer, Shadowing)
+                outer.hide(name.word)
         self.declared[name.word] = Declared(keyword, name.span)
 
     def names(self, *keywords: str) -> list[str]:
@@ -60,7 +94,7 @@ class Scope:
         return []
 
     def missing(self, name: tree.Name, candidates: Iterable[str], otherwise: str) -> ModelError:
-        if name.word in self.declared:
+        if name.word in self.declared or self.has_unknown_names:
             return already_reported()
         # Comparing every unknown name with every known one is quadratic, and nobody reads that many hints.
         hint = did_you_mean(name.word, candidates, otherwise) if len(self.log.diagnostics) < 50 else otherwise

@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
-from reldsl.model.graph import Block, Member, ModelGraph, Part
+from reldsl.laws.base import Life
+from reldsl.laws.fixed import FIXED
+from reldsl.model.elements import ELEMENT
+from reldsl.model.graph import Block, Element, Member, ModelGraph, Part
 from reldsl.signature import Arguments
 
 
@@ -63,3 +66,21 @@ def with_members(graph: ModelGraph, target: Member, doubled: Member, pair: Membe
         return pair
     graph.add(changed := replace(block, members=tuple(with_pair(block.members, doubled, pair))))
     return Member(changed, target.span)
+
+
+def with_fixed(graph: ModelGraph, top: Part, leaf: Member, works: bool) -> Part:
+    """`top` with one thing in it that never fails, or that has failed from the start."""
+    life = Life(FIXED, (float(works), float(not works)))
+    defaults = {one.name: one.default for one in ELEMENT.parameters}
+    graph.add(fixed := Element(leaf.name, leaf.span, "", 1, False, Arguments(defaults | {"life": life})))
+    changed: dict[Part, Part] = {}
+    for block in (part for part in graph.below(top) if isinstance(part, Block)):
+        singles = (
+            one for member in block.members for one in (member.singles() if member.part is leaf.part else [member])
+        )
+        members = tuple(
+            Member(fixed, one.span) if one.thing == leaf.thing else one._replace(part=changed.get(one.part, one.part))
+            for one in singles
+        )
+        graph.add(changed.setdefault(block, replace(block, members=members)))
+    return changed[top]

@@ -13,7 +13,7 @@ from reldsl.laws.base import Effect, Law, Life
 from reldsl.laws.exponential import EXPONENTIAL
 from reldsl.laws.fixed import FIXED
 from reldsl.logspace import Indices
-from reldsl.model.graph import Block, Element, Member, Part, walk
+from reldsl.model.graph import Block, Element, Member, Part, quantities_in, walk
 from reldsl.numeric.calendar import Timetable
 from reldsl.numeric.exposure import Exposure
 from reldsl.numeric.plan import Copies, Step
@@ -62,12 +62,11 @@ def constant_rate(bundle: Bundle) -> Scalar | None:
 
 def series_rates(top: Part, setting: Setting) -> tuple[Scalar, ...] | None:
     """The rate in each phase of one exponential element, or of a series of them, that starts working."""
-    quantities: list[float] = []
-    rates: list[list[Scalar]] = [[] for _ in setting.modes]
-    for member in walk(Member(top, top.span, 1)):
-        part = member.part
-        if isinstance(part, Block) and part.is_series:
-            continue
+    whole = Member(top, top.span, 1)
+    if any(isinstance(member.part, Block) and not member.part.is_series for member in walk(whole)):
+        return None
+    quantities, rates = quantities_in(whole), [list[Scalar]() for _ in setting.modes]
+    for part in quantities:
         if not isinstance(part, Element) or (setting.may_start_down and part["initially"] != 1):
             return None
         bundles = [bundle_in(part, setting, mode) for mode in setting.modes]
@@ -75,8 +74,14 @@ def series_rates(top: Part, setting: Setting) -> tuple[Scalar, ...] | None:
             if (rate := constant_rate(bundle)) is None:
                 return None
             rates[phase].append(rate)
-        quantities.append(float(member.quantity))
-    return tuple(weighted_sum(quantities, own) for own in rates)
+    return tuple(weighted_sum(list(map(float, quantities.values())), own) for own in rates)
+
+
+def never_fails(element: Element, setting: Setting) -> bool:
+    if element["control"] or element["initially"] != 1:
+        return False
+    bundles = (bundle_in(element, setting, mode) for mode in (*setting.modes, *(setting.mission or ())[:1]))
+    return all(life in (NEVER, Life(FIXED, (1.0, 0.0))) for bundle in bundles for life in bundle.lives)
 
 
 def courses(element: Element, setting: Setting) -> list[Course]:

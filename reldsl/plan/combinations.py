@@ -43,7 +43,7 @@ def _make_vote(group: Group, key: tuple[int, tuple[int, ...]]) -> Step:
 
 
 def refuse_huge_vote(block: Block, row: Row) -> None:
-    if 1 < block.needed < block.member_count and block.member_count > 100:
+    if row.maker is _make_vote and 1 < block.needed < block.member_count and block.member_count > 100:
         quantities = np.array(row.detail, dtype=float)[:, None]
         step = Vote(slice(0, 1), np.zeros(quantities.shape, np.intp), quantities, block.needed)
         if step.cost > _MOST_VOTE_WORK or step.critical > 1e6:

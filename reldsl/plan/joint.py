@@ -3,11 +3,12 @@
 Equal elements are lumped: a state counts how many of them are in each of their states, not which.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from reldsl.model.graph import IN, OUT
 from reldsl.plan.automata import FAILED, UP, Automaton, Move, Pace
 
 # The weights that a standby block has, by their numbers.
@@ -28,9 +29,17 @@ class Gate(NamedTuple):
     is_standby: bool = False
     may_miss: bool = False
     is_warm: bool = False
+    # In a network: from one member to another, by their places.
+    links: tuple[tuple[int, int], ...] = ()
 
 
-Node = Unit | Gate
+class Shock(NamedTuple):
+    """A common cause: it fails all of these units that are up. Its one weight is its rate."""
+
+    units: tuple[int, ...]
+
+
+Node = Unit | Gate | Shock
 # A product of weights, each a node and one of its weights' numbers.
 Factors = tuple[tuple[int, int], ...]
 
@@ -52,14 +61,18 @@ class Change(NamedTuple):
 
 
 class Joint:
-    """`nodes` lists members before their blocks, and ends with the whole."""
+    """`nodes` lists members before their blocks, so that the last block is the whole."""
 
     def __init__(self, nodes: Sequence[Node]) -> None:
         self.nodes = nodes
         self.units = {place: node for place, node in enumerate(nodes) if isinstance(node, Unit)}
         self.gates = {place: node for place, node in enumerate(nodes) if isinstance(node, Gate)}
-        self.parent = {member: place for place, gate in self.gates.items() for member in gate.members}
-        self.seated = {member for gate in self.gates.values() if gate.is_standby for member in gate.members}
+        self.shocks = {place: node for place, node in enumerate(nodes) if isinstance(node, Shock)}
+        # The standby block of each of its members, none of which is in another block too.
+        self.seated = {
+            member: place for place, gate in self.gates.items() if gate.is_standby for member in gate.members
+        }
+        self._top = max(self.gates, default=0)
         self.first_cell, self.size = list[int](), 0
         for place, node in enumerate(nodes):
             self.first_cell.append(self.size)
@@ -70,14 +83,13 @@ class Joint:
             for place, unit in self.units.items()
             for running in (False, True)[: 1 + (place in self.seated)]
         }
-        above = {place: list(self._above(place)) for place in self.units}
-        self._pools = {place: [gate for gate in path[1:] if self.gates[gate].crews] for place, path in above.items()}
-        self._seats_above = {place: [node for node in path[1:] if node in self.seated] for place, path in above.items()}
-
-    def _above(self, place: int) -> Iterator[int]:
-        yield place
-        while place in self.parent:
-            yield (place := self.parent[place])
+        # For each node: the blocks with crews above it, and the members of standby blocks on each way down to it.
+        self._pools, self.ways = defaultdict[int, set[int]](set), defaultdict[int, set[tuple[int, ...]]](set)
+        self.ways[self._top].add(())
+        for place, gate in reversed(self.gates.items()):
+            for member in gate.members:
+                self._pools[member] |= self._pools[place] | ({place} if gate.crews else set())
+                self.ways[member] |= {(*way, place) if place in self.seated else way for way in self.ways[place]}
 
     def cell(self, place: int, own: int, running: bool = False) -> int:
         return self.first_cell[place] + own + running * len(self.units[place].automaton.up)
@@ -94,10 +106,11 @@ class Joint:
         if place in self.units:
             return sum(cells[cell] for cell in self._up_cells[place, False])
         gate, count = self.gates[place], self.running if self.gates[place].is_standby else self._working
-        return sum(count(cells, member) for member in gate.members) >= gate.needed
+        working = [count(cells, member) for member in gate.members]
+        return _is_connected(gate.links, working) if gate.links else sum(working) >= gate.needed
 
     def works(self, state: State) -> bool:
-        return bool(self._working(state.cells, len(self.nodes) - 1))
+        return bool(self._working(state.cells, self._top))
 
     def spares(self, cells: Sequence[int], place: int) -> int:
         """How many of this member of a standby block could take over."""
@@ -120,10 +133,31 @@ class Joint:
 
     def slowing(self, state: State, place: int, running: bool) -> Factors | None:
         """The dormancies that slow a unit's ageing; None if one of them stops it."""
-        waiting = [place] * (place in self.seated and not running)
-        waiting += [node for node in self._seats_above[place] if not self.running(state.cells, node)]
-        gates = [self.parent[node] for node in waiting]
-        return tuple((gate, DORMANCY) for gate in gates) if all(self.gates[gate].is_warm for gate in gates) else None
+        found = []
+        for way in self.ways[place]:
+            waiting = [place] * (place in self.seated and not running)
+            gates = [
+                self.seated[node] for node in (*waiting, *(one for one in way if not self.running(state.cells, one)))
+            ]
+            if all(self.gates[gate].is_warm for gate in gates):
+                found.append(tuple((gate, DORMANCY) for gate in gates))
+        # A shared unit ages as fast as its busiest use.
+        return min(found, key=len, default=None)
+
+    def strike(self, state: State, place: int) -> Iterator[tuple[State, Factors, bool]]:
+        """As `follow`, for a shock. It comes as fast as the busiest of its units ages."""
+        units = self.shocks[place].units
+        speeds = (
+            self.slowing(state, unit, unit in self.seated and self.running(state.cells, unit) > 0) for unit in units
+        )
+        slowing = min((one for one in speeds if one is not None), key=len, default=None)
+        hit = [
+            Change(unit, UP, FAILED, running, count)
+            for unit, own, running, count in self.occupied(state)
+            if unit in units and own == UP
+        ]
+        for moved, factors in self.apply(state, hit) if hit and slowing is not None else ():
+            yield moved, ((place, 0), *(slowing or ()), *factors), self.works(moved)
 
     def follow(self, state: State, place: int, move: Move, running: bool) -> Iterator[tuple[State, Factors, bool]]:
         """Where one unit's move leads, with what chance, and whether the whole works all the way there."""
@@ -141,7 +175,7 @@ class Joint:
             automaton = self.units[place].automaton
             cells[self.cell(place, source, running)] -= quantity
             if running and not automaton.up[target]:
-                losses[self.parent[place]] += quantity
+                losses[self.seated[place]] += quantity
             if automaton.needs_crew[target] and self._pools[place]:
                 queue.append((place, target, quantity))
             else:
@@ -216,3 +250,10 @@ class Joint:
         )
         cells[waiting] -= 1
         cells[running] += 1
+
+
+def _is_connected(links: Sequence[tuple[int, int]], working: Sequence[int]) -> bool:
+    reached, size = {IN}, 0
+    while size < (size := len(reached)):
+        reached |= {target for source, target in links if source in reached and (target == OUT or working[target])}
+    return OUT in reached

@@ -1,10 +1,9 @@
 """The passes from a target in the graph to the terms of a measure."""
 
-from reldsl.model.graph import Member, ModelGraph, Part
+from reldsl.model.graph import Member, ModelGraph
 from reldsl.plan.draft import Dependence, Layout, Row, lay_out
 from reldsl.plan.lower import Lowering
 from reldsl.plan.setting import Setting
-from reldsl.plan.sharing import refuse_shared_members
 from reldsl.plan.terms import Term, make_term, split_series
 from reldsl.plan.trends import Trends, find_trends
 
@@ -15,14 +14,8 @@ class Planner:
     def __init__(self, graph: ModelGraph) -> None:
         self.graph = graph
         self.usual = Setting.usual(graph)
-        self._checked: set[Part] = set()
         self._lowerings: dict[Setting, Lowering] = {}
         self._layouts: dict[tuple[Row, ...], Layout] = {}
-
-    def check(self, target: Member) -> None:
-        if target.part not in self._checked:
-            refuse_shared_members(self.graph, target.part)
-            self._checked.add(target.part)
 
     def lowering(self, setting: Setting | None = None) -> Lowering:
         setting = setting or self.usual
@@ -31,9 +24,8 @@ class Planner:
         return self._lowerings[setting]
 
     def row(self, target: Member, setting: Setting | None = None) -> Row:
-        # Sharing goes first: the later passes take members to be independent.
-        self.check(target)
-        return self.lowering(setting).row(target.part)
+        lowering = self.lowering(setting)
+        return lowering.row(lowering.rewritten(target).part)
 
     def layout(self, *outputs: Row) -> Layout:
         if outputs not in self._layouts:

@@ -59,12 +59,14 @@ class TreeBuilder(Transformer[Token, Any]):
     def body(self, parts: list[Any]) -> list[Any]:
         return parts
 
+    declarations = body
+
     def attribute(self, parts: list[Any]) -> Node:
         name, value = _name(parts[0]), parts[1]
         return tree.Attribute(name.span.through(value.span), name, value)
 
     def transition(self, parts: list[Any]) -> Node:
-        source, target, value = _name(parts[0]), _name(parts[1]), parts[2]
+        source, target, value = _name(parts[0]), _name(parts[2]), parts[3]
         return tree.Transition(source.span.through(value.span), source, target, value)
 
     def by_mode(self, parts: list[Any]) -> Node:
@@ -115,7 +117,19 @@ class TreeBuilder(Transformer[Token, Any]):
         return tree.Name(span_of(parts[0]), "".join(parts[0].split()))
 
     def index(self, parts: list[Any]) -> Node:
-        return tree.Index(span_of(parts[0], parts[-1]), _name(parts[0]), parts[2])
+        return tree.Index(parts[0].span.through(span_of(parts[-1])), parts[0], parts[2])
+
+    def access(self, parts: list[Any]) -> Node:
+        name = _name(parts[1])
+        return tree.Access(parts[0].span.through(name.span), parts[0], name)
+
+    def route(self, parts: list[Any]) -> Node:
+        arrows = [tree.Name(span_of(arrow), "--" if arrow == "--" else "->") for arrow in parts[1::2]]
+        return tree.Route(parts[0].span.through(parts[-1].span), parts[::2], arrows)
+
+    def template(self, parts: list[Any]) -> Node:
+        _, *body, closing = parts[2]
+        return tree.Template(span_of(parts[0], closing), _name(parts[0]), parts[1], body)
 
     def call(self, parts: list[Any]) -> Node:
         _refuse_decimal_comma(parts[2:-1])

@@ -46,6 +46,7 @@ _HABITS = {
     r"^\s*(let|element|block|system|compute)\s+\w+\s+\0\w+[\w\s]*[={]": "a name has no spaces; join words with `_`",
     r"^\s*(block|system)\s+\w+\s*\{": "a block is written with `=`: block name = series(a, b)",
     r"\+/\0?−": "write a spread as `±` or `+/-`",
+    r"\0(->|--|→)": "an arrow belongs in `network(…)`, or between two states of a `markov`",
     r"\*\0\*": "write a power as `^`",
     r"^\s*require\b.*(\0=|=\0[<>])": "compare with `>=`, `<=`, `>` or `<`",
     r"^\s*require\b.*\0with\b": "a requirement may end in `with necessity 0.8`, and in nothing else",
@@ -60,12 +61,6 @@ _HABITS = {
     rf"[0-9]\s*{_UNIT}\s+\0[0-9.]+\s*{_UNIT}(?!\w)": "put a comma between two values, or `+` to add them",
     rf"[])]\s*\0{_UNIT}(?!\w)": "a unit follows each number, as in `fuzzy(1 h, 2 h, 3 h)` or `[1 h, 2 h]`",
     r"[-+*/^=±]\s*\0$": "a value is missing here; a line may break only inside brackets",
-}
-
-# Parts of the language that this version does not evaluate, and that would otherwise read as typing mistakes.
-_NOT_YET = {
-    r"\bnetwork\s*\(": "`network`",
-    r"^\s*template\s": "`template`",
 }
 
 
@@ -90,9 +85,6 @@ def explain(problem: UnexpectedInput, window: Span) -> Exception:
         start = window.start + len(text[window.start : start].rstrip())
     span = Span(window.source, start, start + length)
     line = window.source.lines[span.line - 1].partition("#")[0]
-    for pattern, feature in _NOT_YET.items():
-        if re.search(pattern, line) or re.match(pattern, text[window.start : window.end]):
-            return error(f"{feature} is not supported by this version of reldsl", span)
     if comma := _decimal_comma_near(span):
         return decimal_comma(comma)
     if isinstance(problem, UnexpectedCharacters):

@@ -16,10 +16,10 @@ _MARKS = (
 )
 
 
-def source_of(text: str, name: str) -> Source:
+def source_of(text: str, name: str, included_at: Span | None = None) -> Source:
     """Evens out what editors vary and readers cannot see: a byte-order mark, line ends, decomposed accents."""
     plain = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return Source(name, unicodedata.normalize("NFC", plain.encode(errors="replace").decode()))
+    return Source(name, unicodedata.normalize("NFC", plain.encode(errors="replace").decode()), included_at)
 
 
 def read_source(path: Path) -> Source:
@@ -29,13 +29,19 @@ def read_source(path: Path) -> Source:
     except OSError as problem:
         hint = "give the path of a .rel file"
         raise error(f"cannot read {path}: {problem.strerror or problem}", None, hint) from None
+    return decode_source(data, path)
+
+
+def decode_source(data: bytes, path: Path, included_at: Span | None = None) -> Source:
     if len(data) > MAX_FILE_BYTES:
-        raise error(f"{path} is larger than {MAX_FILE_BYTES >> 20} MB", None, "write equal elements as one array")
+        raise error(
+            f"{path} is larger than {MAX_FILE_BYTES >> 20} MB", included_at, "write equal elements as one array"
+        )
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
     try:
-        source = source_of(data.decode(encoding), str(path))
+        source = source_of(data.decode(encoding), str(path), included_at)
     except UnicodeDecodeError as problem:
-        source = source_of(data.decode(encoding, errors="replace"), str(path))
+        source = source_of(data.decode(encoding, errors="replace"), str(path), included_at)
         at = max(0, source.text.find("\ufffd"))
         hint = "it may be in a legacy code page such as Windows-1251 or Windows-1252; save it as UTF-8"
         raise error(f"this file is not valid {problem.encoding.upper()}", Span(source, at, at + 1), hint) from None

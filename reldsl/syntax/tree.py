@@ -29,8 +29,25 @@ class String(Node):
 
 @dataclass(slots=True, eq=False)
 class Index(Node):
-    name: Name
+    # A Name, an Index or an Access.
+    name: Node
     index: Node
+
+
+@dataclass(slots=True, eq=False)
+class Access(Node):
+    """`owner.name`"""
+
+    owner: Node
+    name: Name
+
+
+@dataclass(slots=True, eq=False)
+class Route(Node):
+    """`stop -> stop -- stop`; an arrow's word is `->` or `--`."""
+
+    stops: list[Node]
+    arrows: list[Name]
 
 
 @dataclass(slots=True, eq=False)
@@ -143,20 +160,51 @@ class Comparison(Declaration):
 
 
 @dataclass(slots=True, eq=False)
+class Template(Declaration):
+    """`keyword head { declarations }`, where the head should be `name(parameters)`."""
+
+    head: Node
+    body: list[Declaration]
+
+    @property
+    def name(self) -> Name:
+        assert isinstance(self.head, Call)
+        return self.head.function
+
+    @property
+    def parameters(self) -> list[Node]:
+        return self.head.arguments if isinstance(self.head, Call) else []
+
+
+# Among a Broken's names: it may have declared anything.
+ANY_NAME = "*"
+
+
+@dataclass(slots=True, eq=False)
 class Broken(Declaration):
     """A declaration that did not parse. Its names are kept so that their uses are not reported as well."""
 
     names: list[str]
 
 
+def declared_names(declaration: Declaration) -> list[Node]:
+    """What stands where the declaration's names belong."""
+    match declaration:
+        case Record(names=names):
+            return names
+        case Definition(name=name) | Template(head=Call(function=name)) | Template(head=name):
+            return [name]
+    return []
+
+
 def children(node: Node) -> list[Node]:
     """The expressions directly inside an expression."""
     match node:
-        case Call(arguments=inner) | List(items=inner):
+        case Call(arguments=inner) | List(items=inner) | Route(stops=inner):
             return inner
         case ByMode(cases=cases):
             return list(cases)
-        case Attribute(value=only) | Negation(operand=only):
+        case Attribute(value=only) | Negation(operand=only) | Access(owner=only):
             return [only]
         case Index(name=first, index=second) | Range(start=first, end=second) | Binary(left=first, right=second):
             return [first, second]

@@ -20,7 +20,7 @@ class Blocks(NamedTuple):
 def gather(program: Program, results: Results) -> Blocks | None:
     graph, draughtsman = program.graph, Draughtsman(program.graph)
     systems = [system.part for system in graph.systems if isinstance(system.part, Block)]
-    declared = (program.scope.parts[name] for name in program.scope.names("block"))
+    declared = (member.part for name in program.scope.names("block") for member in program.scope.parts[name])
     named = [part for part in declared if isinstance(part, Block)]
     pending = deque(block for block in named if not _is_inside_named(block, program))
     pending += (block for system in systems for block in draughtsman.draw(system).folded)
