@@ -1,7 +1,7 @@
 """A parameter that is normal at every age and must stay within limits. Its mean and spread are formulas in the age."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
@@ -12,9 +12,11 @@ from reldsl.fuzzy.intervals import OPERATIONS
 from reldsl.fuzzy.number import FuzzyNumber
 from reldsl.laws.base import Effect, Law, Life
 from reldsl.laws.normal import standard_normal
-from reldsl.logspace import LARGEST, Array, Survival, balanced, log_complement
+from reldsl.logspace import LARGEST, Array, Mask, Survival, balanced, log_complement
 
 OLDEST = 1e12
+_MOST_RETREATS = 80
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 # Stands for `t` while the formulas are evaluated, so that they are checked like any others.
 AGE = Unknown(FuzzyNumber(0.0, 0.0, OLDEST, OLDEST), Span(Source("", ""), 0, 0))
 
@@ -66,51 +68,67 @@ class Drift(Law):
             slopes.append(np.asarray(sum(partial * slope for partial, slope in terms if slope is not None)))
         return values, slopes
 
-    def survival(self, age: Array, parameters: Array, hazard: bool) -> Survival:
-        if not np.isinf(age).any():
-            return self._at(age, parameters, hazard)
-        found, sooner = (self._at(np.where(np.isinf(age), late, age), parameters, hazard) for late in (1e150, 1e100))
-        is_over = np.isinf(age) & ~(abs(found.log_r - sooner.log_r) < 1e-9)
-        return Survival(np.where(is_over, -LARGEST, found.log_r), np.where(is_over, 0.0, found.log_q), found.log_h)
+    def spread(self, age: Array, parameters: Array) -> Array:
+        return self._run(age, parameters)[0][self._sd]
 
-    def _at(self, age: Array, parameters: Array, hazard: bool) -> Survival:
-        values, slopes = self._run(age, parameters)
-        (low, high), mean, sd = parameters[:2], values[self._mean], values[self._sd]
-        mean_slope, sd_slope = (
-            np.zeros(1) if slopes[line] is None else np.asarray(slopes[line]) for line in (self._mean, self._sd)
-        )
-        # Mirrored so that the nearer limit is the lower one, `near` standard deviations above the mean.
-        is_mirrored = high - mean < mean - low
-        near = np.where(is_mirrored, mean - high, low - mean) / sd
-        far, width = np.where(is_mirrored, mean - low, high - mean) / sd, (high - low) / sd
-        mean_slope = np.where(is_mirrored, -mean_slope, mean_slope)
-        inner, outer = standard_normal(near, hazard), standard_normal(far, hazard)
-        log_beyond = np.where(np.isinf(far), -np.inf, np.minimum(outer.log_r - inner.log_r, 0.0))
-        log_r = inner.log_r + log_complement(log_beyond)
-        # Between limits this close the difference above cancels, but the density hardly bends.
-        is_narrow = width * (1 + abs(near)) < 0.1
-        nodes, weights = np.polynomial.legendre.leggauss(5)
-        steps = [width * (node + 1) / 2 for node in nodes]
-        masses = [weight / 2 * np.exp(-step * (near + step / 2)) for weight, step in zip(weights, steps, strict=True)]
-        log_r = np.where(is_narrow, np.log(width * sum(masses)) - near**2 / 2 - math.log(2 * math.pi) / 2, log_r)
-        log_q = np.logaddexp(inner.log_q, np.where(np.isinf(far), -np.inf, outer.log_r))
-        is_lost = np.isnan(log_r) & (age > 0)
-        found = balanced(np.where(is_lost, -LARGEST, np.maximum(log_r, -LARGEST)), np.where(is_lost, 0.0, log_q))
-        if not hazard:
+    def survival(self, age: Array, parameters: Array, hazard: bool) -> Survival:
+        """At infinity, and once the formulas overflow, R stays at the level that it has settled at, or else is 0."""
+        found, is_lost = self._at(age, parameters, hazard)
+        if not is_lost.any():
             return found
-        outward = -(mean_slope + near * sd_slope) / sd
-        inward = np.where(
-            np.isinf(far),
-            0.0,
-            -(mean_slope + far * sd_slope) / sd * np.exp(outer.log_hazard + log_beyond - inner.log_hazard),
+        last = np.minimum(age, 1e150)
+        for _ in range(_MOST_RETREATS):
+            late, is_beyond = self._at(last, parameters, hazard=False)
+            if not is_beyond.any():
+                break
+            last = np.where(is_beyond, np.where(last > 1e18, last**0.7, last / 2), last)
+        sooner = self._at(last / 2, parameters, hazard=False)[0]
+        is_level = ~is_beyond & (late.log_r > -1e9) & (abs(late.log_r - sooner.log_r) < 1e-9)
+        return Survival(
+            np.where(is_lost, np.where(is_level, late.log_r, -LARGEST), found.log_r),
+            np.where(is_lost, np.where(is_level, late.log_q, 0.0), found.log_q),
+            None if found.log_h is None else np.where(is_lost & is_level, -np.inf, found.log_h),
         )
-        wide = inner.log_hazard + np.log(np.maximum(outward - inward, 0.0)) - log_complement(log_beyond)
-        pull = sum(
-            mass * (near + step) * (mean_slope + (near + step) * sd_slope)
-            for mass, step in zip(masses, steps, strict=True)
-        )
-        narrow = np.log(np.maximum((sd_slope - pull / sum(masses)) / sd, 0.0))
-        return found._replace(log_h=np.where(is_narrow, narrow, np.where(np.isneginf(near), -np.inf, wide)))
+
+    def _at(self, age: Array, parameters: Array, hazard: bool) -> tuple[Survival, Mask]:
+        """And where the formulas are beyond the range of a float."""
+        values, slopes = self._run(age, parameters)
+        mean, sd = values[self._mean], np.maximum(values[self._sd], 0.0)
+        rates = [0.0 if (slope := slopes[line]) is None else slope for line in (self._mean, self._sd)]
+        found = _within(parameters[0], parameters[1], mean, sd, rates if hazard else None)
+        return found, np.isinf(age) | ((age > 0) & (np.isnan(found.log_r) | ~np.isfinite(mean + sd)))
+
+
+def _within(low: Array, high: Array, mean: Array, sd: Array, slopes: Sequence[Array | float] | None) -> Survival:
+    """The hazard is found if there are `slopes`: those of the mean and of sd."""
+    # Mirrored so that the nearer limit is the lower one, `near` standard deviations above the mean.
+    is_mirrored = high - mean < mean - low
+    near = np.where(is_mirrored, mean - high, low - mean) / sd
+    far, width = np.where(is_mirrored, mean - low, high - mean) / sd, (high - low) / sd
+    inner, outer = standard_normal(near, bool(slopes)), standard_normal(far, bool(slopes))
+    log_beyond = np.where(np.isinf(far), -np.inf, np.minimum(outer.log_r - inner.log_r, 0.0))
+    log_r = inner.log_r + log_complement(log_beyond)
+    # Between limits this close the difference above cancels, but the density hardly bends.
+    is_narrow = width * (1 + abs(near)) < 0.1
+    steps = np.multiply.outer((_NODES + 1) / 2, np.where(is_narrow, width, 0.0))
+    masses = np.einsum("n,n...->n...", _WEIGHTS / 2, np.exp(-steps * (near + steps / 2)))
+    log_r = np.where(is_narrow, np.log(width * masses.sum(axis=0)) - near**2 / 2 - math.log(2 * math.pi) / 2, log_r)
+    log_q = np.logaddexp(inner.log_q, np.where(np.isinf(far), -np.inf, outer.log_r))
+    found = balanced(np.maximum(log_r, -LARGEST), log_q)
+    if not slopes:
+        return found
+    mean_slope, sd_slope = np.where(is_mirrored, -slopes[0], slopes[0]), slopes[1]
+
+    def speed(z: Array) -> Array:
+        """At which a fixed value, z deviations above the mean, moves further above it."""
+        return -(mean_slope + z * sd_slope) / sd
+
+    inward = np.where(np.isinf(far), 0.0, speed(far) * np.exp(outer.log_hazard + log_beyond - inner.log_hazard))
+    wide = inner.log_hazard + np.log(np.maximum(speed(near) - inward, 0.0)) - log_complement(log_beyond)
+    pull = (masses * (near + steps) * speed(near + steps)).sum(axis=0) / masses.sum(axis=0)
+    narrow = np.log(np.maximum(sd_slope / sd + pull, 0.0))
+    # With no spread left, it is certainly inside or certainly outside.
+    return found._replace(log_h=np.where(is_narrow, narrow, np.where(np.isinf(near), near, wide)))
 
 
 _drift_of = cache(Drift)

@@ -101,6 +101,7 @@ def _as_term(minus_log_a: Array, relative_error: Array) -> Estimate:
 class FailureFrequency(OverPeriod):
     dimension = RATE
     dependence = Dependence.NOTHING
+    term_rises = answer_rises = False
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         apart = planner.row(target, setting)
@@ -128,6 +129,7 @@ class FailureFrequency(OverPeriod):
 
 class MeanUptime(FailureFrequency):
     dimension = TIME
+    term_rises = answer_rises = True
 
     def _from_logs(self, log_up: Array, log_down: Array, log_frequency: Array) -> Array:
         if np.isneginf(log_up).any():
@@ -140,6 +142,8 @@ class MeanUptime(FailureFrequency):
 
 
 class MeanDowntime(MeanUptime):
+    term_rises = answer_rises = False
+
     def _from_logs(self, log_up: Array, log_down: Array, log_frequency: Array) -> Array:
         if (np.isneginf(log_down) & np.isneginf(log_frequency)).any():
             raise Refusal("in the long run it never goes down, so it has no outages to take the mean of")

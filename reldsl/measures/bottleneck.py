@@ -1,158 +1,201 @@
 """Which member to duplicate: the published centroid rule, beside what duplicating each one really does."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from reldsl.diagnostics import error
-from reldsl.logspace import Array, Survival
-from reldsl.measures.centroids import CENTROID_UNITS, OVER_TO_INF, Integrated, find_centroids
+from reldsl.diagnostics import Refusal, error, listing
+from reldsl.logspace import Array
+from reldsl.measures.centroids import CENTROID_UNITS, OVER_TO_INF, Integrated, find_centroids, no_centroid
+from reldsl.measures.gains import GainAt, LifeGain, MeanGain, rises_of
 from reldsl.measures.life_measures import UNREPAIRED
 from reldsl.measures.request import Inquiry, Measure, Request
 from reldsl.measures.results import Result
+from reldsl.measures.separable import Combined, Covering, all_but_each, are_separate, unknowns_of
 from reldsl.measures.sheet import Cell, Sheet, value_of
 from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
-from reldsl.model.variants import direct_members, first_of, joined, twin_of, with_members, with_pair
-from reldsl.numeric.plan import Lifetime, Moments
-from reldsl.numeric.spans import horizons, integrate_span
+from reldsl.model.variants import direct_members, first_of, joined, pair_of, product_kind
+from reldsl.numeric.plan import Lifetime
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.draft import Row
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Setting
 from reldsl.signature import Signature
 
-MAX_MEMBERS = 100
-MAX_IN_AN_ARRAY = 100_000
+MAX_MEMBERS = 1000
+# A structure other than a series or a parallel block is built again for each member, with its arrays spelled out.
+MAX_REBUILT_MEMBERS, MAX_REBUILT_ELEMENTS = 100, 100_000
+# Members that are integrated together are all evaluated wherever one of them needs it.
+_AT_ONCE = 20
 
-COLUMNS = {
-    **CENTROID_UNITS,
-    "time_gap": "h",
-    "density_gap": "/h",
-    **{f"duplicated_{name}": unit for name, unit in CENTROID_UNITS.items()},
-    "mean_time_if_duplicated": "h",
-    "corridor_gain": "",
-    "reliability_gain": "",
-    "mttf_gain": "h",
-}
+OWN = {**CENTROID_UNITS, **{f"duplicated_{name}": unit for name, unit in CENTROID_UNITS.items()}}
+COMPARED = {"time_gap": "h", "density_gap": "/h", "mean_time_if_duplicated": "h"}
 MEANS = {"mean_time": "h", "mean_density": "/h"}
+GAINS = {"corridor_gain": "", "reliability_gain": "", "mttf_gain": "h"}
+_ORDER = [*list(OWN)[:3], *list(COMPARED)[:2], *list(OWN)[3:], *list(COMPARED)[2:], *GAINS]
 
 
-class Duplication(Integrated):
-    """Its cells are the two means, and then each column for all the members.
+class Centroids(Integrated):
+    """Its cells are each of the OWN columns for all its members, then an array's sum of times with one duplicated."""
 
-    Its outputs are the members, then a loaded pair of each. Then come the target, the members in series and the
-    members in parallel, each first as it is and then with each member duplicated.
-    """
-
-    has_differences = True
-
-    def __init__(self, request: Request, members: list[Member]) -> None:
-        graph, self._period = request.planner.graph, TimeRange(*request["over"])
-        singles = list(map(first_of, members))
-        pairs = [joined(graph, "parallel", [single, twin_of(graph, single)]) for single in singles]
-        changes = list(zip(members, pairs, strict=True))
-        self._targets = [*singles, *pairs, request.target]
-        self._targets += [with_members(graph, request.target, *change) for change in changes]
-        for kind in ("series", "parallel"):
-            self._targets += [
-                joined(graph, kind, own) for own in (members, *(with_pair(members, *one) for one in changes))
-            ]
-        self._names = [member.name for member in members]
-        self._shares = np.array([[member.quantity] for member in members]) / sum(member.quantity for member in members)
-        self._total = sum(member.quantity for member in members)
-        self.points = np.arange(float(len(MEANS) + len(COLUMNS) * len(members)))
+    def __init__(self, members: Sequence[Member], pairs: Sequence[Member], period: TimeRange) -> None:
+        self.members, self._targets, self._period = members, [*map(first_of, members), *pairs], period
+        self.quantities = np.array([float(member.quantity) for member in members])
+        self.points = np.arange((len(OWN) + 1.0) * len(members))
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         return tuple(planner.row(one, setting) for one in self._targets)
 
     def all_cells(self, lifetime: Lifetime) -> Estimate:
-        centroids, errors = find_centroids(lifetime, self._period, self._names * 2)
-        (alone, doubled), relative = np.split(centroids, 2, axis=1), np.nan_to_num(errors / centroids).max(axis=(0, 1))
-        means = (alone[1:] * self._shares).sum(axis=1)
-        gaps = np.where(np.isinf(means[:, None]), np.inf, abs(alone[1:] - means[:, None]))
-        if_doubled = np.where(np.isinf(means[0]), np.inf, means[0] + (doubled[1] - alone[1]) / self._total)
-        columns = [*alone, *gaps, *doubled, if_doubled, *self._gains(lifetime)]
-        value = np.concatenate([means, *columns])
-        # A gap or a gain is a difference, and has the error of what it is a difference of.
-        sizes = np.concatenate([means, *alone, *alone[1:], *doubled, if_doubled, *columns[-3:]])
-        return Estimate(value, sizes * (relative + 1e-9))
+        def cells(figures: Array) -> Array:
+            alone, doubled = np.split(figures, 2, axis=1)
+            rest = self.quantities[:, None] - 1
+            return np.concatenate([*alone, *doubled, doubled[1] + np.where(rest > 0, rest * alone[1], 0.0)])
 
-    def _structures(self, lifetime: Lifetime, moments: Moments) -> Survival:
-        """Each is (target, series, parallel) × (as it is, then each change) × lines × points."""
-        count = len(self._names)
-        found = lifetime.each_at(moments)
-        return Survival(*(logs[2 * count :].reshape(3, count + 1, *logs.shape[1:]) for logs in found[:2]))
-
-    def _gains(self, lifetime: Lifetime) -> list[Array]:
-        count, (start, end), vectors = len(self._names), self._period, lifetime.vectors
-
-        def gains_at(time: float) -> Array:
-            return _rise(self._structures(lifetime, Moments.of(vectors, np.full((len(vectors), 1), time))))[..., 0]
-
-        def integral(kinds: slice, since: float, ends: Array) -> Array:
-            def rises(moments: Moments) -> Array:
-                found = self._structures(lifetime, moments)
-                # With a share of R itself added, the rounding in a tiny difference is not chased.
-                base = 1e-4 * np.exp(np.minimum(found.log_r, found.log_q)[kinds, :1]).mean(axis=0)
-                logs: Array = np.log(np.concatenate([base, base + _rise(found)[kinds].mean(axis=0)]))
-                return logs
-
-            totals = np.exp(integrate_span(lifetime, rises, count + 1, since, ends).log_value)
-            gains: Array = np.where(np.isinf(totals[1:]), np.inf, np.maximum(totals[1:] - totals[0], 0.0))
-            return gains
-
-        at_end, for_ever = gains_at(end), gains_at(math.inf)
-        if math.isinf(end):
-            corridor = for_ever[1:].mean(axis=0)
-        else:
-            corridor = integral(slice(1, 3), start, np.full(len(vectors), end)) / (end - start)
-        return [corridor, at_end[0], np.where(for_ever[0] > 0, np.inf, integral(slice(1), 0.0, horizons(lifetime)))]
+        return Estimate(*map(cells, find_centroids(lifetime, self._period)))
 
 
-def _rise(found: Survival) -> Array:
-    """Of R with each change, from whichever of R and Q has the digits."""
-    r, q = np.exp(found.log_r), np.exp(found.log_q)
-    rise: Array = np.maximum(np.where(q[:, :1] < 0.5, q[:, :1] - q[:, 1:], r[:, 1:] - r[:, :1]), 0.0)
-    return rise
+class Differences(Centroids):
+    """Its cells are the two means, and then each of the COMPARED columns. The gaps still have their signs."""
+
+    has_differences = True
+
+    def __init__(self, members: Sequence[Member], pairs: Sequence[Member], period: TimeRange) -> None:
+        super().__init__(members, pairs, period)
+        self.points = np.arange(len(MEANS) + len(COMPARED) * float(len(members)))
+
+    def all_cells(self, lifetime: Lifetime) -> Estimate:
+        value, error = super().all_cells(lifetime)
+        figures = value.reshape(len(OWN) + 1, len(self.members), 1, -1)
+        return Estimate(*(array[:, 0] for array in self.compare(figures, np.nan_to_num(error / value).max())))
+
+    def compare(self, figures: Array, relative_error: float) -> Estimate:
+        """`figures` is those of Centroids × members × ends × anything. A gap is highest with the others lowest."""
+        counts = self.quantities[:, None, None] * (figures[1] > 0)
+        if not counts.any(axis=0).all():
+            raise Refusal("none of its members can fail in that range, so they have no centroids", "widen `over`")
+        total = counts.sum(axis=0)
+        shares, means, gaps, sizes = counts / total, [], [], []
+        for own in figures[1:3]:
+            means.append((shares * own).sum(axis=0))
+            gap = own * all_but_each(shares) - all_but_each(shares * own)[:, ::-1]
+            gaps.append(np.where(np.isnan(gap), np.inf, gap))
+            sizes.append(own + means[-1])
+        if_duplicated = all_but_each(shares * figures[1]) + figures[-1] / total
+        errors = relative_error * np.concatenate([means, *sizes, if_duplicated])
+        return Estimate(np.concatenate([means, *gaps, if_duplicated]), np.where(np.isfinite(errors), errors, 0.0))
+
+
+class Comparison(Combined):
+    """A gap is searched with its sign, where it is smooth, and only its cuts are folded about 0."""
+
+    question: Differences
+
+    def combine(self, figures: Array, relative_error: float) -> Estimate:
+        return self.question.compare(figures, relative_error)
+
+    def _evaluate(self, alphas: Array) -> Estimate:
+        value, error = map(np.array, super()._evaluate(alphas))
+        count = len(self.question.members)
+        for mean in range(len(MEANS)):
+            gaps = slice(len(MEANS) + mean * count, len(MEANS) + (mean + 1) * count)
+            low, high = value[..., gaps]
+            folded = [np.maximum(np.maximum(low, -high), 0.0), np.maximum(high, -low)]
+            value[..., gaps] = np.where(np.isinf(value[..., [mean]]), np.inf, np.abs(folded))
+        return Estimate(value, error)
 
 
 def _bottleneck(request: Request) -> Inquiry:
-    members = direct_members(request.target)
-    if len(members) > MAX_MEMBERS or any(member.quantity > MAX_IN_AN_ARRAY for member in members):
-        title = f"`bottleneck` compares at most {MAX_MEMBERS} members, each an array of at most {MAX_IN_AN_ARRAY:,}"
-        raise error(title, request.target.span, "group them into blocks or zones, or rank them with `breakdown`")
-    study = request.study(Duplication(request, members))
-    rows = (
-        {"name": member.name}
-        | {name: Cell(study, len(MEANS) + column * len(members) + place) for column, name in enumerate(COLUMNS)}
-        for place, member in enumerate(members)
-    )
-    fields = {name: Cell(study, place) for place, name in enumerate(MEANS)}
-    return Sheet(request.text, COLUMNS | MEANS, fields, rows, lambda found: _conclude(found, request["over"].end))
+    members, graph, period = direct_members(request.target), request.planner.graph, request["over"]
+    _check_size(request.target, members)
+    pairs, unknowns = [pair_of(graph, one) for one in members], [unknowns_of(request, one) for one in members]
+    crisp = [place for place, own in enumerate(unknowns) if not own]
+    groups = [crisp[first : first + _AT_ONCE] for first in range(0, len(crisp), _AT_ONCE)]
+    parts: list[Covering] = [
+        (request.study(Centroids([members[one] for one in group], [pairs[one] for one in group], period)), group)
+        for group in groups + [[place] for place, own in enumerate(unknowns) if own]
+    ]
+    compared = Comparison(request, Differences(members, pairs, period), parts if are_separate(unknowns) else [])
+    whole = [rises_of(request, request.target, members)]
+    sides = [rises_of(request, joined(graph, kind, members), members) for kind in ("series", "parallel")]
+    gains = [request.study(one) for one in (MeanGain(sides, period), GainAt(whole, period.end), LifeGain(whole))]
+    own = {place: (study, index, len(group)) for study, group in parts for index, place in enumerate(group)}
+
+    def row(place: int) -> dict[str, Any]:
+        study, index, count = own[place]
+        cells = {name: Cell(study, column * count + index) for column, name in enumerate(OWN)}
+        for column, name in enumerate(COMPARED):
+            cells[name] = Cell(compared, len(MEANS) + column * len(members) + place)
+        cells |= {name: Cell(gain, place) for name, gain in zip(GAINS, gains, strict=True)}
+        return {"name": members[place].name} | {name: cells[name] for name in _ORDER}
+
+    fields = {name: Cell(compared, place) for place, name in enumerate(MEANS)}
+    units, rows = OWN | COMPARED | GAINS | MEANS, map(row, range(len(members)))
+    return Sheet(request.text, units, fields, rows, lambda found: _choose(_blank_empty(found), period.end))
 
 
-def _conclude(found: Result, end: float) -> Result:
-    rows = found.rows or ()
+def _check_size(target: Member, members: Sequence[Member]) -> None:
+    hint, count = "group them into blocks or zones, or rank them with `breakdown`", len(members)
+    if count > MAX_MEMBERS:
+        raise error(f"`bottleneck` compares at most {MAX_MEMBERS:,} members, and this has {count:,}", target.span, hint)
+    elements = sum(member.quantity for member in members)
+    if not product_kind(target) and (count > MAX_REBUILT_MEMBERS or elements > MAX_REBUILT_ELEMENTS):
+        limit = f"{MAX_REBUILT_MEMBERS} members with {MAX_REBUILT_ELEMENTS:,} elements in their arrays"
+        raise error(f"in such a block, `bottleneck` compares at most {limit}", target.span, hint)
 
-    def largest(*columns: str) -> str:
-        """The first of those that are equal but for rounding."""
-        keys = [tuple(float(f"{value_of(row[column]):.9g}") for column in columns) for row in rows]
-        return str(rows[keys.index(max(keys))]["name"])
 
-    farthest, best, for_mttf = largest("time_gap"), largest("reliability_gain", "mttf_gain"), largest("mttf_gain")
-    ends_alike = not any(value_of(row["reliability_gain"]) for row in rows)
+def _blank_empty(found: Result) -> Result:
+    """A member that cannot fail in the range has no centroid, but duplicating it may still gain something."""
+    rows, names = [], []
+    for row in found.rows or ():
+        for prefix in ("duplicated_", ""):
+            time = row[f"{prefix}time"]
+            if not value_of(time):
+                blank = ["time", "density", *["time_gap", "density_gap"] * (not prefix)]
+                row = {**row, **{prefix + name: None for name in blank}}
+                names += [row["name"]] * (not prefix)
+            elif isinstance(time, Result) and not time.cuts[0].low:
+                raise no_centroid(row["name"], " for some values of its fuzzy parameters")
+        rows.append(row)
+    if not names:
+        return replace(found, rows=tuple(rows))
+    note = f"With no failures in the range there is no centroid, so the means leave out {_some(names)}."
+    return replace(found, rows=tuple(rows), notes=(note, *found.notes))
+
+
+def _some(names: Sequence[str]) -> str:
+    return listing(names, "and") if len(names) <= 4 else f"`{names[0]}` and {len(names) - 1:,} more"
+
+
+def _leaders(found: Result, *columns: str) -> list[str]:
+    """The members with the largest first column, but for rounding; later columns break ties."""
+    rows = [row for row in found.rows or () if row[columns[0]] is not None]
+    for column in columns:
+        most = max(value_of(row[column]) for row in rows)
+        rows = [row for row in rows if value_of(row[column]) >= most * (1 - 1e-8)]
+    return [row["name"] for row in rows]
+
+
+def _choose(found: Result, end: float) -> Result:
+    # An infinite time makes every gap infinite, and is itself the one that lies far out.
+    farthest = _leaders(found, "time" if np.isinf(value_of(found.fields["mean_time"])) else "time_gap")
+    best, for_mttf = _leaders(found, "reliability_gain", "mttf_gain"), _leaders(found, "mttf_gain")
+    ends_alike = not any(value_of(row["reliability_gain"]) for row in found.rows or ())
     notes = ["At the end of the range no duplicate adds anything to R, so `best` goes by `mttf_gain`."] * ends_alike
-    if len({farthest, best, for_mttf}) > 1:
-        for_r = "" if ends_alike else f"`{best}` adds most to R at {end:.6g} h, and duplicating "
-        notes.append(
-            f"The choices differ: the centroid rule picks `{farthest}`, "
-            f"but duplicating {for_r}`{for_mttf}` adds most to the MTTF."
-        )
+    if len(farthest) > 1:
+        notes.append(f"The centroid rule cannot choose between {_some(farthest)}; the first is given.")
+    if farthest[0] not in best or best[0] not in for_mttf:
+        gains = [f"`{best[0]}` adds most to R at {end:.6g} h"] * (not ends_alike)
+        gains.append(f"`{best[0] if best[0] in for_mttf else for_mttf[0]}` adds most to the MTTF")
+        truth = ", and one of ".join(gains)
+        notes.append(f"The choices differ: the centroid rule picks `{farthest[0]}`; a duplicate of {truth}.")
     if found.bounds:
         notes.append("`farthest` and `best` go by the defuzzified values.")
-    return replace(found, fields={**found.fields, "farthest": farthest, "best": best}, notes=(*notes, *found.notes))
+    fields = {**found.fields, "farthest": farthest[0], "best": best[0]}
+    return replace(found, fields=fields, notes=(*notes, *found.notes))
 
 
 MEASURES = (

@@ -5,20 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from reldsl.diagnostics import Refusal
-from reldsl.fuzzy.formula import Formula
 from reldsl.logspace import Array
 from reldsl.measures.life_measures import UNREPAIRED
 from reldsl.measures.lifetime import Hazard
 from reldsl.measures.question import Cells
 from reldsl.measures.request import FINITE_TIME, Inquiry, Measure, Request
+from reldsl.measures.separable import Combined, Covering, all_but_each, are_separate, unknowns_of
 from reldsl.measures.sheet import Cell, Sheet
-from reldsl.measures.study import Study
-from reldsl.model.graph import Member
+from reldsl.model.graph import Block, Member
 from reldsl.model.variants import direct_members
 from reldsl.numeric.instants import with_limits
 from reldsl.numeric.plan import Lifetime
 from reldsl.numeric.summaries import Estimate, relative_error
-from reldsl.plan.draft import Dependence, Row, rows_behind
+from reldsl.plan.draft import Dependence, Row
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Setting
 from reldsl.signature import Parameter, Signature
@@ -38,81 +37,72 @@ class Hazards(Cells):
     def check_supports(self, target: Member, setting: Setting) -> None:
         Hazard(self._time).check_supports(target, setting)
 
-    def all_cells(self, lifetime: Lifetime) -> Estimate:
+    def _log_hazards(self, lifetime: Lifetime) -> Array:
         log_h = with_limits(lifetime, np.full((len(lifetime.vectors), 1), self._time), each=True).log_hazard[:, :, 0]
-        value = np.exp(log_h) * np.array([[member.quantity] for member in self.members])
-        return Estimate(value, value * relative_error(lifetime, log_h))
+        logs: Array = log_h + np.log([[member.quantity] for member in self.members])
+        return logs
+
+    def all_cells(self, lifetime: Lifetime) -> Estimate:
+        logs = self._log_hazards(lifetime)
+        return Estimate(np.exp(logs), np.exp(logs) * relative_error(lifetime, logs))
+
+    def explain(self, least: float, greatest: float) -> list[str]:
+        return Hazard(self._time).explain(least, greatest)
 
 
 class Shares(Hazards):
     dependence = Dependence.NOTHING
 
     def all_cells(self, lifetime: Lifetime) -> Estimate:
-        hazards, errors = super().all_cells(lifetime)
-        return _share(hazards, _all_but_each(hazards), np.nan_to_num(errors / hazards).max())
-
-
-def _all_but_each(values: Array) -> Array:
-    """Sums along the first axis, without the subtraction that would lose the rest beside a large member."""
-    others = np.zeros_like(values)
-    others[1:] += np.cumsum(values[:-1], axis=0)
-    others[:-1] += np.cumsum(values[:0:-1], axis=0)[::-1]
-    return others
+        logs = self._log_hazards(lifetime)
+        # Hazards that all underflow still have shares.
+        peak = np.nan_to_num(logs.max(axis=0), posinf=0.0, neginf=0.0)
+        hazards = np.exp(logs - peak)
+        return _share(hazards, all_but_each(hazards), relative_error(lifetime, peak).max())
 
 
 def _share(own: Array, others: Array, relative: float) -> Estimate:
     value = np.where(np.isinf(own) & np.isfinite(others), 1.0, own / (own + others))
     if np.isnan(value).any():
-        raise Refusal(
-            "the members' hazards add up to 0, or more than one is infinite, so they have no shares",
-            "ask for a later time",
-        )
+        fault = "more than one member's hazard is infinite" if np.isinf(own).any() else "no member has a hazard above 0"
+        raise Refusal(f"{fault} at that time, so they have no shares", "ask for a later time")
     return Estimate(value, 2 * relative * value)
 
 
-class SeparateShares(Study):
-    """Where no unknown is in two members, a share is highest with its own hazard highest and the others lowest."""
+class SeparateShares(Combined):
+    """A share is highest with its own hazard highest and the others lowest."""
 
-    def __init__(self, request: Request, members: Sequence[Member], hazards: Sequence[tuple[Study, list[int]]]) -> None:
-        super().__init__(Shares(members, request["at"]), request.target, request.planner, request.options, request.text)
-        self._hazards, self.terms = hazards, [term for study, _ in hazards for term in study.terms]
-
-    def _evaluate(self, alphas: Array) -> Estimate:
-        ends, relative = np.empty((len(self.question.points), 2, len(alphas))), 0.0
-        for study, places in self._hazards:
-            _, value, error = study.cuts(alphas)
-            ends[places], relative = np.moveaxis(value, -1, 0), max(relative, np.nan_to_num(error / value).max())
-            self._searched |= study.bounds == "searched"
-        return Estimate(*(np.moveaxis(array, 0, -1) for array in _share(ends, _all_but_each(ends)[:, ::-1], relative)))
+    def combine(self, figures: Array, relative_error: float) -> Estimate:
+        return _share(figures[0], all_but_each(figures[0])[:, ::-1], relative_error)
 
 
 def _breakdown(request: Request) -> Inquiry:
     members, time = direct_members(request.target), request["at"]
     together = request.study(Hazards(members, time))
-    hazards = [(together, list(range(len(members))))]
+    hazards: list[Covering] = [(together, range(len(members)))]
     if not together.terms[0].helps.all():
         # Each is then searched over its own unknowns only.
         hazards = [(request.study(Hazards([member], time), member), [place]) for place, member in enumerate(members)]
-    if together.is_fuzzy and request.options.bounds == "exact" and _share_no_unknown(request, members):
-        shares: Study = SeparateShares(request, members, hazards)
-    else:
-        shares = request.study(Shares(members, time))
+    is_exact = together.is_fuzzy and request.options.bounds == "exact"
+    is_separate = is_exact and are_separate([unknowns_of(request, member) for member in members])
+    shares = SeparateShares(request, Shares(members, time), hazards if is_separate else [])
     cells = (Cell(study, point) for study, places in hazards for point in range(len(places)))
     rows = (
-        {"name": member.name, "quantity": member.quantity, "hazard": hazard, "share": Cell(shares, place)}
-        for place, (member, hazard) in enumerate(zip(members, cells, strict=True))
+        {"name": member.name, "quantity": quantity, "hazard": hazard, "share": Cell(shares, place)}
+        for place, (member, quantity, hazard) in enumerate(
+            zip(members, _quantities(request, members), cells, strict=True)
+        )
     )
     return Sheet(request.text, {"quantity": "", "hazard": "/h", "share": ""}, rows=rows)
 
 
-def _share_no_unknown(request: Request, members: Sequence[Member]) -> bool:
-    owners: dict[Formula, int] = {}
-    for place, member in enumerate(members):
-        rows = rows_behind([request.planner.row(member, request.setting)])
-        for value in (value for row in rows for value in row.values if isinstance(value, Formula)):
-            if any(owners.setdefault(unknown, place) != place for unknown in value.slopes):
-                return False
-    return True
+def _quantities(request: Request, members: Sequence[Member]) -> list[int]:
+    """A zone of a parts list counts its parts; any other block is one thing."""
+    listed = {member.part for listing in request.planner.graph.listings for member in listing.block.members}
+    return [
+        member.part.member_count if isinstance(member.part, Block) and member.part in listed else member.quantity
+        for member in members
+    ]
 
 
 MEASURES = (

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from reldsl.diagnostics import Refusal
-from reldsl.logspace import Array
+from reldsl.logspace import EPSILON, Array
 from reldsl.measures.life_measures import UNREPAIRED
 from reldsl.measures.lifetime import AtTimes, Reliability
 from reldsl.measures.question import Cells
@@ -15,7 +15,7 @@ from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
 from reldsl.model.variants import direct_members, joined
 from reldsl.numeric.plan import Lifetime, Moments, Plan
-from reldsl.numeric.spans import horizons, integrate_span
+from reldsl.numeric.spans import FOR_EVER, horizons, integrate_span, step_guards
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.draft import Dependence, Row
 from reldsl.plan.planner import Planner
@@ -31,35 +31,50 @@ DIVERGES = (
     "`inf` marks an integral that diverges: ∫f² does where a Weibull or gamma shape of ½ or less begins to act, "
     "and ∫t·f where R falls no faster than 1/t."
 )
+# Below this, a logarithm has too few digits left for the ratio of two integrals.
+_LEAST_LOG_AREA = -1e8
+_ABSURD_AGE = 1e16
 
 
-def range_ends(lifetime: Lifetime, period: TimeRange) -> Array:
-    """The range's end for each vector, cut short where nothing more happens."""
-    if math.isfinite(period.end):
-        return np.full(len(lifetime.vectors), period.end)
-    # Far beyond the usual horizon, what is left of R still takes a while to go.
-    return np.maximum(horizons(lifetime), 1000 * period.start)
-
-
-def find_centroids(lifetime: Lifetime, period: TimeRange, names: list[str]) -> Estimate:
-    """(area, time, density) × the first outputs, one for each name × vectors."""
-    count = len(names)
+def find_centroids(lifetime: Lifetime, period: TimeRange) -> Estimate:
+    """(area, time, density) × outputs × vectors. All three are 0 for an output that cannot fail in the range."""
+    count = len(lifetime.plan.outputs)
+    ends = np.full(len(lifetime.vectors), period.end)
+    if math.isinf(period.end):
+        # Far beyond the usual horizon, what is left of R still takes a while to go.
+        ends = np.minimum(np.maximum(2 * horizons(lifetime), 1000 * period.start), FOR_EVER)
 
     def integrand(moments: Moments) -> Array:
         found = lifetime.each_at(moments, hazard=True)
-        log_f = np.where(np.isneginf(found.log_r), -np.inf, found.log_density)[:count]
-        # R and Q are there to be resolved too: a narrow peak of f can hide between nodes, but a step of theirs cannot.
-        steps = np.minimum(found.log_r, found.log_q)[:count] - np.log(moments.times + 1e-3)
-        return np.concatenate([log_f, log_f + np.log(moments.times), 2 * log_f, steps])
+        log_f = np.where(np.isneginf(found.log_r), -np.inf, found.log_density)
+        return np.concatenate([log_f, log_f + np.log(moments.times), 2 * log_f, step_guards(found, moments)])
 
-    logs, errors = integrate_span(lifetime, integrand, 4 * count, period.start, range_ends(lifetime, period))
-    log_area, log_moment, log_square, _ = logs.reshape(4, count, -1)
-    if (empty := ~(log_area > -1e8).all(axis=1)).any():
-        raise Refusal(
-            f"`{names[int(empty.argmax())]}` cannot fail in that range, so it has no centroid there", "widen `over`"
-        )
-    value = np.exp([log_area, log_moment - log_area, log_square - log_area - np.log(2)])
-    return Estimate(value, value * (errors.reshape(4, count, -1)[:3].sum(axis=0) + 2 * lifetime.error))
+    integrals = integrate_span(lifetime, integrand, 5 * count, period.start, ends)
+    (log_area, log_moment, log_square), errors = (array.reshape(5, count, -1)[:3] for array in integrals)
+    _check_area(lifetime, period.start, ends, log_area)
+    if math.isinf(period.end) and ends.max() > _ABSURD_AGE:
+        # R that creeps to a level above 0 as 1/t is soon level to rounding, but ∫t·f goes on growing.
+        late = Moments.of(lifetime.vectors, ends[:, None] / 1000)
+        is_growing = integrand(late)[count : 2 * count, :, 0] + np.log(ends / 1000) > log_moment - 7
+        log_moment = np.where(is_growing & (ends > _ABSURD_AGE) & (ends < FOR_EVER), np.inf, log_moment)
+    logs = np.array([np.minimum(log_area, 0.0), log_moment - log_area, log_square - log_area - np.log(2)])
+    value = np.where(log_area <= _LEAST_LOG_AREA, 0.0, np.exp(logs))
+    relative = errors.sum(axis=0) + 2 * lifetime.error + 1e-12 + 8 * EPSILON * abs(log_area)
+    return Estimate(value, np.where(value > 0, value * relative, 0.0))
+
+
+def _check_area(lifetime: Lifetime, start: float, ends: Array, log_area: Array) -> None:
+    """The area is the fall of R, which is known without any integral."""
+    found = lifetime.each_at(Moments.of(lifetime.vectors, np.column_stack([np.full(len(ends), start), ends])))
+    r, q = np.exp(found.log_r), np.exp(found.log_q)
+    fall = np.where(q[..., 1] < 0.5, q[..., 1] - q[..., 0], r[..., 0] - r[..., 1])
+    if (np.exp(log_area) < fall - 1e-5 * np.minimum(q[..., 1], r[..., 0]) - 1e-290).any():
+        raise Refusal("its density has a peak too narrow to integrate", "look for a law with almost no spread")
+
+
+def no_centroid(name: str, when: str = "") -> Refusal:
+    hint = "widen `over`; a `fixed` law has no density at any time"
+    return Refusal(f"`{name}` cannot fail in that range{when}, so it has no centroid there", hint)
 
 
 class Integrated(Cells):
@@ -80,7 +95,10 @@ class Centroid(Integrated):
         self._period, self._name = period, name
 
     def all_cells(self, lifetime: Lifetime) -> Estimate:
-        return Estimate(*(array[:, 0] for array in find_centroids(lifetime, self._period, [self._name])))
+        value, error = (array[:, 0] for array in find_centroids(lifetime, self._period))
+        if (value[1] == 0).any():
+            raise no_centroid(self._name)
+        return Estimate(value, error)
 
 
 class Middle(AtTimes):

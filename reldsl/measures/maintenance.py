@@ -34,6 +34,7 @@ class MeanRepairTime(AtTimes):
 
     dimension = TIME
     dependence = Dependence.NOTHING
+    term_rises = answer_rises = False
 
     def __init__(self, times: float | Array | None) -> None:
         super().__init__(0.0 if times is None else times)

@@ -19,7 +19,7 @@ from reldsl.measures import (
     states,
 )
 from reldsl.measures.regime import read_setting
-from reldsl.measures.request import OPTIONS, Inquiry, Request
+from reldsl.measures.request import MAX_LEVELS_TIMES_POINTS, OPTIONS, Inquiry, Request
 from reldsl.measures.results import Result
 from reldsl.measures.study import Options
 from reldsl.model.blocks import single
@@ -29,7 +29,6 @@ from reldsl.model.scope import Scope, unknown_word
 from reldsl.plan.planner import Planner
 from reldsl.syntax import tree
 
-MAX_LEVELS_TIMES_POINTS = 2_000_000
 
 _WITH_NOT = ("reliability", "unreliability", "importance")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from reldsl.measures.searches import ON_DEFUZZIFIED
 from reldsl.measures.sheet import Cell
 from reldsl.measures.study import Study
 from reldsl.numeric.calendar import calendars
-from reldsl.numeric.line_search import Scan, refine_dips
+from reldsl.numeric.line_search import Scan, crossings, refine_dips
 from reldsl.numeric.means import mean_of
 from reldsl.numeric.periods import Period
 from reldsl.numeric.plan import Lifetime, Moments, Plan
@@ -107,24 +107,60 @@ class Replacement:
             x = np.interp(np.linspace(0, distance[-1], _AGES), distance, x)
         return self._costs(np.exp(x))
 
-    def _best_near(self, age: float) -> tuple[float, float]:
-        """Under a duty the cost rate is a sawtooth, lowest where a mode ends; so those ages are tried too."""
-        ages = np.array([age])
-        if self._never.plan.phases:
-            calendar = calendars(self._likeliest)[0][0]
-            first = math.floor(age / calendar.period) * calendar.period
-            ages = np.append(ages, calendar.edges(first, first + calendar.period)[1:])
-        costs = self._costs(ages).result.value
-        return float(ages[costs.argmin()]), float(costs.min())
+    def _rates(self, ages: Array) -> Array:
+        rates: Array = self._costs(ages).result.value
+        return rates
+
+    def _slope(self, ages: Array) -> Array:
+        """It has the sign of the cost rate's slope, and keeps its digits where that is flat."""
+        log_h = self._likeliest.at(Moments.of(np.zeros(1, np.intp), ages[None]), hazard=True).log_hazard[0]
+        saved = self._request["failure"] - self._request["planned"]
+        slope: Array = np.arcsinh(saved * np.exp(log_h) / self._rates(ages) - 1)
+        return np.nan_to_num(slope, posinf=800.0)
+
+    def _by_slope(self, scan: Scan) -> tuple[float, bool]:
+        """The best age, and whether the cost rate only rises from there."""
+        slopes = Scan(scan.x, self._slope(scan.x))
+        turns = crossings(self._slope, slopes)
+        if not len(turns):
+            return math.inf, False
+        age = float(turns[self._rates(turns).argmin()])
+        return age, bool((slopes.y[slopes.x > age] > 1e-6).all())
+
+    def _with_edges(self, scan: Scan) -> Scan:
+        """Under a duty the cost rate is a sawtooth, lowest where a mode ends; so the best cycles are found first."""
+        calendar = calendars(self._likeliest)[0][0]
+        offsets, tried = calendar.edges(0.0, calendar.period)[1:], []
+
+        def lowest_in(cycles: Array) -> Array:
+            ages = (cycles[:, None] * calendar.period + offsets).ravel()
+            tried.append(Scan(ages, self._rates(ages)))
+            lowest: Array = tried[-1].y.reshape(len(cycles), -1).min(axis=1)
+            return lowest
+
+        cycles = np.unique(np.floor(np.minimum(scan.x[::3] / calendar.period, 1e12)))
+        refine_dips(lowest_in, Scan(cycles, lowest_in(cycles)), grain=1.0, most=2)
+        return reduce(Scan.joined, tried, scan)
+
+    def _best_age(self) -> float:
+        never, scan = self._never.result.value[0], Scan(self.curve.question.points, self.curve.result.value)
+        if self._never.is_fuzzy or self._never.plan.phases:
+            scan = self._with_edges(scan) if self._never.plan.phases else scan
+            x, y = refine_dips(self._rates, scan, most=2)
+            age, rises_after = float(x[y.argmin()]), False
+        else:
+            age, rises_after = self._by_slope(scan)
+        return age if rises_after or self._rates(np.array([age]))[0] < never * (1 - _WORTHWHILE) else math.inf
 
     @cached_property
     def result(self) -> Result:
-        scan = Scan(self.curve.question.points, self.curve.result.value)
-        x, y = refine_dips(lambda ages: np.array([self._best_near(float(ages[0]))[1]]), scan)
-        pays = y.min() < self._never.result.value[0] * (1 - _WORTHWHILE)
-        age = self._best_near(float(x[y.argmin()]))[0] if pays else math.inf
-        there = self._costs(np.array([age])) if pays else self._never
-        notes = ["Replacing it before it fails never pays, so `age` is `inf`."] * (not pays)
+        with np.errstate(all="ignore"):
+            age = self._best_age() if self._request["failure"] > self._request["planned"] else math.inf
+        there, never, notes = self._costs(np.array([age])), self._never.result.value[0], []
+        if math.isinf(age):
+            notes.append("Replacing it before it fails never pays, so `age` is `inf`.")
+        elif there.result.value[0] > never * (1 - 1e-3):
+            notes.append("This saves less than 0.1% of the cost of never replacing it before it fails.")
         notes += [ON_DEFUZZIFIED.format(there.options.defuzzify)] * there.is_fuzzy
         return Result(
             text=self.text,

@@ -21,6 +21,7 @@ from reldsl.units import TIME
 
 MAX_POINTS = 100_000
 MAX_LEVELS = 1001
+MAX_LEVELS_TIMES_POINTS = 2_000_000
 
 FINITE_TIME = Number(TIME, may_be_fuzzy=False)
 AT = Parameter("at", Times(FINITE_TIME), "a time, a list of times or a range")

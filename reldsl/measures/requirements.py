@@ -1,7 +1,7 @@
 """`require`: checks it, and judges a fuzzy result against its limit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from reldsl.fuzzy.formula import complement
 from reldsl.logspace import EPSILON, Array, Indices
 from reldsl.measures.queries import SIGNATURES, Query, compile_query, refusals_at
 from reldsl.measures.results import Verdict
+from reldsl.measures.searches import Solution, Solved
 from reldsl.measures.study import Study, nested
 from reldsl.model.expressions import argument
 from reldsl.model.scope import Scope
@@ -62,7 +63,7 @@ class Requirement:
         end = int((sign < 0) == worst)
         value, slack = nested(known.value)[end, level], known.error[end, level]
         margin = np.where(value == self.limit, 0.0, sign * (value - self.limit))
-        slack = slack + (2 * EPSILON * self.limit if np.isfinite(self.limit) else 0.0) + 5e-324
+        slack = slack + (2 * EPSILON * abs(self.limit) if np.isfinite(self.limit) else 0.0) + 5e-324
         return float((margin + doubt * (slack if self.operator.endswith("=") else -slack)).min())
 
     def _crossing(self, worst: bool) -> float:
@@ -106,12 +107,10 @@ def compile_requirement(
     faults, necessity = Log(), 1.0
     with faults:
         query = _measured(measured, computes, scope, planner)
-        if not isinstance(query.study, Study):
-            hint = "require a measure of the system itself, such as `availability`"
-            raise error(f"`{query.measure}` cannot be held to a limit", measured.span, hint)
-        study = query.study
+        study = _judged(query, measured.span)
         dimension = study.question.dimension
         kind = Number(dimension, high=1.0 if dimension == PLAIN else np.inf, ends="[]", may_be_fuzzy=False)
+        kind = replace(kind, low=-np.inf, high=np.inf) if isinstance(study, Solved) else kind
         value = argument(Parameter(query.measure, kind, "the limit"), limit, scope)
     with faults:
         if declaration.necessity:
@@ -119,6 +118,15 @@ def compile_requirement(
     faults.raise_errors()
     text = declaration.left.span.through(declaration.span).text
     return Requirement(declaration.span, text, declaration.description, query, study, operator, value, necessity)
+
+
+def _judged(query: Query, span: Span) -> Study:
+    if isinstance(query.study, Solution):
+        return Solved(query.study)
+    if not isinstance(query.study, Study):
+        hint = "require a measure of the system itself, such as `availability`"
+        raise error(f"`{query.measure}` cannot be held to a limit", span, hint)
+    return query.study
 
 
 def _measured(node: tree.Node, computes: Mapping[str, Query | None], scope: Scope, planner: Planner) -> Query:

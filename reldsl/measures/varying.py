@@ -16,8 +16,12 @@ from reldsl.measures.extension import Pin, exact_ends
 from reldsl.measures.results import Result
 from reldsl.measures.study import Study
 from reldsl.model.values import Quantity
+from reldsl.numeric.calendar import NoCommonCycle
 from reldsl.numeric.summaries import Estimate
-from reldsl.units import PLAIN, show
+from reldsl.units import PLAIN, TIME, UNITS, show
+
+_DAY = 24.0
+_FEWEST_MULTIPLES = 20
 
 # Compiles the measure in the model with the `let` given this value.
 Recompile = Callable[[Quantity], Study]
@@ -31,33 +35,65 @@ class Varied:
         self._usual, self._span, self._recompile = usual, span, recompile
         self.at_value = cache(self._at_value)
         self.variable = Variable(low, high, span)
-        self.batched: Study | None = None
-        with suppress(ModelError):
-            self.batched = self._compile(self.variable)
-        if self.batched and self.variable not in self.batched.plan.unknowns:
+        batched = self._if_valid(self.variable)
+        if batched and self.variable not in batched.plan.unknowns:
             raise error(f"the measure does not depend on `{name}`", span, "vary a `let` that its target uses")
-        self.first = self.batched or self.at_value(low)
-        if self.first.options.bounds != "exact":
-            self.batched, self.first = None, self.at_value(low)
-        self.is_whole = not self.batched and self.dimension == PLAIN and low.is_integer() and self._takes_no_fraction()
+        self.batched = batched if batched and batched.options.bounds == "exact" else None
+        self.first = self.batched or self.at_value(low, False)
+        if not self.batched:
+            self.at_value(high, False)
+        self.is_count = not self.batched and self.dimension == PLAIN and self._takes_no_fraction()
 
-    def _compile(self, amount: Scalar) -> Study:
-        return self._recompile(self._usual._replace(amount=amount))
+    def _if_valid(self, amount: Scalar) -> Study | None:
+        with suppress(ModelError):
+            return self._recompile(self._usual._replace(amount=amount))
+        return None
 
-    def _at_value(self, value: float) -> Study:
+    def _at_value(self, value: float, complement: bool) -> Study:
+        if complement:
+            study = self.at_value(value, False)
+            return study.asking(study.question.complemented())
         try:
-            return self._compile(value)
+            return self._recompile(self._usual._replace(amount=value))
         except ModelError as problem:
-            raise noting(problem, Label(self._span, f"with `{self.name}` at {show(value, self.dimension)}")) from None
+            raise noting(problem, Label(self._span, f"with `{self.name}` at {self.show(value)}")) from None
 
     def _takes_no_fraction(self) -> bool:
-        with suppress(ModelError):
-            self._compile(min(self.low + 0.37, self.high))
+        return self.low.is_integer() and self.high.is_integer() and not self._if_valid(self.low + 0.37)
+
+    @cached_property
+    def grain(self) -> float:
+        """A search tries only its multiples, unless it is 0."""
+        if self.batched or self.dimension != TIME or self._takes_any_time():
+            return float(self.is_count)
+        cycle = sum(length for length in self.first.setting.lengths if isinstance(length, float))
+        grains = (cycle, _DAY, 1.0)
+        return next((one for one in grains if 0 < _FEWEST_MULTIPLES * one <= self.high - self.low), 0.0)
+
+    def _takes_any_time(self) -> bool:
+        """Not if it is a schedule's interval, and must fall into a pattern with another schedule or the duty."""
+        if not (study := self._if_valid(self.low + (self.high - self.low) / math.pi)):
             return False
-        return math.floor(self.high) > self.low
+        with suppress(NoCommonCycle):
+            study.cuts(np.ones(1))
+            return True
+        return False
+
+    def multiples(self, values: Array, grain: float) -> Array:
+        """The nearest in the range, each once."""
+        if not grain:
+            return values
+        return grain * np.unique(np.clip(np.round(values / grain), math.ceil(self.low / grain), self.high // grain))
+
+    @property
+    def is_celsius(self) -> bool:
+        return self._usual.celsius
 
     def show(self, value: float) -> str:
-        return show(float(f"{value:.6g}"), self.dimension)
+        if self.is_celsius:
+            return f"{value - float(UNITS['degC'].zero):.6g} degC"
+        is_count = self.dimension == PLAIN and float(value).is_integer()
+        return show(value if is_count else float(f"{value:.6g}"), self.dimension)
 
 
 class Sweep(Study):
@@ -69,23 +105,31 @@ class Sweep(Study):
         super().__init__(self._inner, first.target, first.planner, first.options, text, first.notes)
         self.question = copy(self._inner)
         self.question.points, self.question.is_curve = values, True
-        self._varied, self._each = varied, [] if varied.batched else list(map(varied.at_value, values.tolist()))
-        if complement:
-            self._each = [study.asking(study.question.complemented()) for study in self._each]
+        self.varied = varied
+        self._each = [] if varied.batched else [varied.at_value(value, complement) for value in values.tolist()]
         self.is_fuzzy = any(study.is_fuzzy for study in self._each) if self._each else len(self.plan.unknowns) > 1
+        if self._each:
+            self.notes = list(dict.fromkeys(note for study in self._each for note in study.notes))
+
+    @property
+    def method(self) -> str:
+        methods = [study.method for study in self._each] or [super().method]
+        return ", ".join(dict.fromkeys(word for method in methods for word in method.split(", ")))
 
     @cached_property
     def result(self) -> Result:
-        return replace(super().result, at_unit=self._varied.dimension.symbol, varies=self._varied.name)
+        return replace(super().result, at_unit=self.varied.dimension.symbol, varies=self.varied.name)
+
+    def _defuzzified(self) -> Array:
+        # Apart, each needs only its own levels.
+        return np.array([study.result.value for study in self._each]) if self._each else super()._defuzzified()
 
     def _evaluate(self, alphas: Array) -> Estimate:
         if not self._each:
-            pin = Pin(self._varied.variable, self.question.points)
+            pin = Pin(self.varied.variable, self.question.points)
             found, searched = exact_ends(self._inner, self.terms, alphas, self.options.most_search_work, pin)
             self._searched |= searched
             return found
-        ends = [study.cuts(alphas) for study in self._each]
+        _, values, errors = zip(*(study.cuts(alphas) for study in self._each), strict=True)
         self._searched |= any(study.bounds == "searched" for study in self._each)
-        return Estimate(
-            np.concatenate([one.value for one in ends], axis=-1), np.concatenate([one.error for one in ends], axis=-1)
-        )
+        return Estimate(np.concatenate(values, axis=-1), np.concatenate(errors, axis=-1))

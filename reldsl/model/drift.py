@@ -8,7 +8,8 @@ from reldsl.diagnostics import Log, Span, error
 from reldsl.fuzzy.formula import Formula
 from reldsl.fuzzy.tape import Tape, reach
 from reldsl.laws.base import Life
-from reldsl.laws.drift import AGE, OLDEST, make_drift
+from reldsl.laws.drift import AGE, OLDEST, Drift, make_drift
+from reldsl.logspace import Array
 from reldsl.model.arithmetic import common_dimension
 from reldsl.model.values import Quantity
 from reldsl.signature import AnyQuantity, Arguments, Parameter, Signature
@@ -16,6 +17,8 @@ from reldsl.units import TIME
 
 # A parameter that starts off-centre often gains a little at first. Past this gain in R, that is no small matter.
 _TOLERATED_RISE = 1e-3
+_UNNOTICED_RISE = 1e-12
+_AGES = np.append(0.0, np.geomspace(1e-4, OLDEST, 800))
 
 AGE_VALUE = Quantity(AGE, TIME)
 SIGNATURE = Signature(
@@ -47,35 +50,42 @@ def build_drift(arguments: Arguments, span: Span, log: Log) -> Life:
             arguments.spans["high" if high else "low"],
             "swap them, or narrow their supports",
         )
-    least, most = reach(sd.amount)
-    if least < 0 or most <= 0:
-        raise error(
-            "`sd` must be positive at every age", arguments.spans["sd"], "keep it from falling to 0, as with `max(…)`"
-        )
     life = make_drift(mean.amount, sd.amount, lowest, highest)
-    _check_falls(life, span, log)
+    failed, spread = _sample(life)
+    # A spread may shrink to nothing, as a share of a falling mean does, once the mean has left its limits.
+    if spread.max() <= 0 or ((spread < 0) & (failed < 1)).any():
+        hint = "keep it from falling to 0, as with `max(…)`"
+        raise error("`sd` must be positive for as long as the mean is within limits", arguments.spans["sd"], hint)
+    if np.isnan(failed).any():
+        raise error("this `drift` starts exactly on a limit with no spread", span, "give `sd` a value above 0 at t = 0")
+    _check_falls(failed, span, log)
     return life
 
 
-def _check_falls(life: Life, span: Span, log: Log) -> None:
+def _sample(life: Life) -> tuple[Array, Array]:
+    """Q and sd, as some values of the unknowns × ages."""
+    assert isinstance(life.law, Drift)
     tape = Tape(life.parameters)
     low, high = np.array([unknown.bounds for unknown in tape.unknowns]).reshape(-1, 2).T
     shares = np.random.default_rng(0).integers(0, 3, (64 if tape.unknowns else 1, len(low))) / 2
     parameters = tape.evaluate(low + shares * (high - low))[tape.slots(life.parameters)][:, :, None]
-    ages = np.append(0.0, np.geomspace(1e-4, OLDEST, 800))
     with np.errstate(all="ignore"):
-        log_r, log_q, _ = np.broadcast_arrays(*life.law.survival(ages, parameters, hazard=False)[:2], ages)
-    if np.isnan(log_r).any():
-        raise error("this `drift` starts exactly on a limit with no spread", span, "give `sd` a value above 0 at t = 0")
-    failed = np.exp(log_q)
+        log_q, spread = life.law.survival(_AGES, parameters, hazard=False).log_q, life.law.spread(_AGES, parameters)
+        failed, spread, _ = np.broadcast_arrays(np.exp(log_q), spread, _AGES)
+    return failed, spread
+
+
+def _check_falls(failed: Array, span: Span, log: Log) -> None:
     rise = np.maximum.accumulate(failed, axis=-1) - failed
     worst = np.unravel_index(rise.argmax(), rise.shape)
-    if rise[worst] <= 1e-12 * np.maximum.accumulate(failed, axis=-1)[worst] + 1e-300:
+    if rise[worst] <= _UNNOTICED_RISE:
         return
-    earlier = ages[failed[worst[0], : worst[1]].argmax()]
-    where = f"by {rise[worst]:.2g} between the ages {earlier:.3g} h and {ages[worst[1]]:.3g} h"
+    earlier = _AGES[failed[worst[0], : worst[1]].argmax()]
+    where = f"by {rise[worst]:.2g} between the ages {earlier:.3g} h and {_AGES[worst[1]]:.3g} h"
     if rise[worst] > _TOLERATED_RISE:
         hint = "what has failed cannot come back: make the mean move towards the nearer limit, and `sd` not shrink"
+        if failed[worst[0], : worst[1]].max() > 0.5 and earlier > 0:
+            hint = f"a growing `sd` brings back what has failed: stop it, with `min(t, {earlier:.2g} h)` for `t`"
         raise error(f"this `drift` is no life law: the probability of being within limits rises, {where}", span, hint)
     hint = "R follows the formula, and the hazard is taken as 0 while R rises"
     log.warn(f"this `drift` is not quite a life law: the probability of being within limits rises, {where}", span, hint)

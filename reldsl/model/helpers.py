@@ -41,21 +41,21 @@ def _lookup(arguments: Arguments) -> Quantity:
             "`xs` must be crisp and in increasing order", spans["xs"], "sort the points by `xs`, without repeats"
         )
     low, high = reach(x.amount)
-    if not knots[0] <= low <= high <= knots[-1]:
-        outside, covered = (
-            low if low < knots[0] else high,
-            f"{show(knots[0], dimension)} to {show(knots[-1], dimension)}",
-        )
+    # 3 × 0.1 is in a table that ends at 0.3.
+    rounding = 1e-14 * max(abs(knots[0]), abs(knots[-1]))
+    if not knots[0] - rounding <= low <= high <= knots[-1] + rounding:
+        outside = low if low < knots[0] - rounding else high
+        covered = f"{show(knots[0], dimension)} to {show(knots[-1], dimension)}"
         title = f"`x` reaches {show(outside, dimension)}, outside the table's range of {covered}"
         raise error(title, spans["x"], "`lookup` does not extrapolate: add a point to `xs` and `ys`")
-    first, last = (min(bisect_right(knots, end), len(knots) - 1) - 1 for end in (low, high))
+    first, last = (bisect_right(knots, end, 1, len(knots) - 1) - 1 for end in (low, high))
     amount = _between(x.amount, knots[first : last + 2], [one.amount for one in ys[first : last + 2]])
     return Quantity(amount, common_dimension(ys, spans["ys"], "`ys`"), ys[0].percent, ys[0].celsius)
 
 
 def _between(x: Scalar, knots: list[float], heights: list[Scalar]) -> Scalar:
     if not isinstance(x, Formula):
-        share = (x - knots[0]) / (knots[1] - knots[0])
+        share = min(max((x - knots[0]) / (knots[1] - knots[0]), 0.0), 1.0)
         return apply("+", product(heights[0], 1 - share), product(heights[1], share))
     # As a sum of ramps, whose slopes show the compiler when the table only rises or only falls.
     total = heights[0]

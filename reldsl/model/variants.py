@@ -37,34 +37,38 @@ def first_of(member: Member) -> Member:
     return member._replace(index_in_array=1) if member.quantity > 1 else member
 
 
-def twin_of(graph: ModelGraph, member: Member) -> Member:
-    """A second one of the same make that shares nothing with the first."""
-    twins: dict[Part, Part] = {}
+def product_kind(target: Member) -> str | None:
+    """Whether it is its direct members in plain series or in parallel; None for any other structure."""
+    block = _unaliased(target.part)
+    if not isinstance(block, Block):
+        return "series"
+    if block.kind in ("series", "parallel", "vote") and len(direct_members(target)) == len(block.members):
+        return "series" if block.is_series else "parallel" if block.needed == 1 else None
+    return None
+
+
+def pair_of(graph: ModelGraph, member: Member) -> Member:
+    """It, or the first of an array, in parallel with a second one of the same make that shares nothing with it."""
+    single, twins = first_of(member), dict[Part, Part]()
     for part in graph.below(member.part):
         twins[part] = twin = copy(part)
         if isinstance(twin, Block):
             twin.members = tuple(one._replace(part=twins[one.part]) for one in twin.members)
         graph.add(twin)
-    return member._replace(part=twins[member.part])
-
-
-def with_pair(members: Sequence[Member], doubled: Member, pair: Member) -> list[Member]:
-    """The members with `pair` in the place of `doubled`, or of the first of that array."""
-    found = []
-    for member in members:
-        if (member.part, member.index_in_array) != (doubled.part, doubled.index_in_array):
-            found.append(member)
-        else:
-            found += [pair, *(member._replace(index_in_array=index + 1) for index in range(1, member.quantity))]
-    return found
+    return joined(graph, "parallel", [single, single._replace(part=twins[member.part])])
 
 
 def with_members(graph: ModelGraph, target: Member, doubled: Member, pair: Member) -> Member:
-    """The target with that change made."""
-    block = _unaliased(target.part)
+    """The target with `pair` in the place of `doubled`, or of the first of that array."""
+    block, members = _unaliased(target.part), list[Member]()
     if not isinstance(block, Block):
         return pair
-    graph.add(changed := replace(block, members=tuple(with_pair(block.members, doubled, pair))))
+    for member in block.members:
+        if (member.part, member.index_in_array) != (doubled.part, doubled.index_in_array):
+            members.append(member)
+        else:
+            members += [pair, *(member._replace(index_in_array=index + 1) for index in range(1, member.quantity))]
+    graph.add(changed := replace(block, members=tuple(members)))
     return Member(changed, target.span)
 
 

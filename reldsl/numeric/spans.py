@@ -3,7 +3,7 @@
 import numpy as np
 
 from reldsl.diagnostics import Refusal
-from reldsl.logspace import Array, Indices, log_complement
+from reldsl.logspace import Array, Indices, Survival, log_complement
 from reldsl.numeric.calendar import calendars
 from reldsl.numeric.periods import Integrand, Period
 from reldsl.numeric.plan import Lifetime, Moments
@@ -37,6 +37,12 @@ def horizons(lifetime: Lifetime) -> Array:
     matters = left[..., :-1] + _SCANNED[1:] > (left + _SCANNED).max(axis=-1, keepdims=True) - 30
     ends: Array = np.exp(np.where(matters, _SCANNED[1:], _SCANNED[0]).max(axis=(0, 2)))
     return ends
+
+
+def step_guards(found: Survival, moments: Moments) -> Array:
+    """Components to integrate beside a peaked one. A peak can hide between nodes, but the step that it makes cannot."""
+    guards: Array = np.concatenate([found.log_r, found.log_q]) - np.log(moments.times + 1e-3)
+    return guards
 
 
 def integrate_span(lifetime: Lifetime, integrand: Integrand, components: int, start: float, ends: Array) -> Integrals:
