@@ -36,7 +36,7 @@ from reldsl.signature import (
     Word,
 )
 from reldsl.syntax import tree
-from reldsl.units import PLAIN, RATE, TIME, Dimension, show
+from reldsl.units import PLAIN, RATE, TEMPERATURE, TIME, Dimension, show
 
 _EXPONENT = Number(ends="()", may_be_fuzzy=False)
 _MAY_BE_MODAL = (LifeLaw, LifeLaws, RepairTime, Controls, AnyQuantity, Quantities)
@@ -220,7 +220,7 @@ def _unit_hint(given: Given, value: Quantity, wanted: Dimension) -> str:
     is_simple = not any(char in text for char in "±(*+") and not isinstance(value.amount, Formula)
     if value.dimension == PLAIN:
         if is_simple and not value.percent and not any(char.isalpha() for char in text.lower().replace("e", "")):
-            return f"add its unit, as in `{text} {wanted.symbol}`"
+            return f"add its unit, as in `{text} {wanted.symbol}`" + f" or `{text} degC`" * (wanted == TEMPERATURE)
         return f"give it a unit, such as `{wanted.symbol}`"
     if value.dimension == wanted.power(-1):
         inverse = f"1 / {text}" if is_simple and text.count("/") == (value.dimension == RATE) else f"1 / ({text})"
