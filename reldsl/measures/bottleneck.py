@@ -17,7 +17,7 @@ from reldsl.measures.separable import Combined, Covering, all_but_each, are_sepa
 from reldsl.measures.sheet import Cell, Sheet, value_of
 from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
-from reldsl.model.variants import direct_members, first_of, joined, pair_of, product_kind
+from reldsl.model.variants import direct_members, first_of, joined, pair_of
 from reldsl.numeric.plan import Lifetime
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.draft import Row
@@ -26,8 +26,6 @@ from reldsl.plan.setting import Setting
 from reldsl.signature import Signature
 
 MAX_MEMBERS = 1000
-# A structure other than a series or a parallel block is built again for each member, with its arrays spelled out.
-MAX_REBUILT_MEMBERS, MAX_REBUILT_ELEMENTS = 100, 100_000
 # Members that are integrated together are all evaluated wherever one of them needs it.
 _AT_ONCE = 20
 
@@ -110,7 +108,9 @@ class Comparison(Combined):
 
 def _bottleneck(request: Request) -> Inquiry:
     members, graph, period = direct_members(request.target), request.planner.graph, request["over"]
-    _check_size(request.target, members)
+    if len(members) > MAX_MEMBERS:
+        title = f"`bottleneck` compares at most {MAX_MEMBERS:,} members, and this has {len(members):,}"
+        raise error(title, request.target.span, "group them into blocks or zones, or rank them with `breakdown`")
     pairs, unknowns = [pair_of(graph, one) for one in members], [unknowns_of(request, one) for one in members]
     crisp = [place for place, own in enumerate(unknowns) if not own]
     groups = [crisp[first : first + _AT_ONCE] for first in range(0, len(crisp), _AT_ONCE)]
@@ -135,16 +135,6 @@ def _bottleneck(request: Request) -> Inquiry:
     fields = {name: Cell(compared, place) for place, name in enumerate(MEANS)}
     units, rows = OWN | COMPARED | GAINS | MEANS, map(row, range(len(members)))
     return Sheet(request.text, units, fields, rows, lambda found: _choose(_blank_empty(found), period.end))
-
-
-def _check_size(target: Member, members: Sequence[Member]) -> None:
-    hint, count = "group them into blocks or zones, or rank them with `breakdown`", len(members)
-    if count > MAX_MEMBERS:
-        raise error(f"`bottleneck` compares at most {MAX_MEMBERS:,} members, and this has {count:,}", target.span, hint)
-    elements = sum(member.quantity for member in members)
-    if not product_kind(target) and (count > MAX_REBUILT_MEMBERS or elements > MAX_REBUILT_ELEMENTS):
-        limit = f"{MAX_REBUILT_MEMBERS} members with {MAX_REBUILT_ELEMENTS:,} elements in their arrays"
-        raise error(f"in such a block, `bottleneck` compares at most {limit}", target.span, hint)
 
 
 def _blank_empty(found: Result) -> Result:

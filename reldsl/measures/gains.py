@@ -1,23 +1,27 @@
 """What duplicating each member adds to a structure's R: at one time, on average over a range, and to its MTTF."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
+from reldsl.diagnostics import error
 from reldsl.logspace import Array, Survival
 from reldsl.measures.centroids import Integrated
 from reldsl.measures.request import Request
 from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
-from reldsl.model.variants import first_of, joined, pair_of, product_kind, with_members
+from reldsl.model.variants import first_of, joined, pair_of, product_kind, substituted
 from reldsl.numeric.plan import Lifetime, Moments, Plan
 from reldsl.numeric.spans import horizons, integrate_span, step_guards
 from reldsl.numeric.summaries import Estimate, relative_error
 from reldsl.plan.draft import Passing, Row
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Setting
+
+MAX_REBUILT_MEMBERS, MAX_REBUILT_ELEMENTS = 100, 100_000
 
 
 class Rises(Protocol):
@@ -47,8 +51,15 @@ class VariantRises:
 
     def __init__(self, request: Request, whole: Member, members: Sequence[Member]) -> None:
         graph = request.planner.graph
-        variants = (with_members(graph, whole, member, pair_of(graph, member)) for member in members)
-        self.targets: Sequence[Member] = [whole, *variants]
+        if len(members) > MAX_REBUILT_MEMBERS or sum(one.quantity for one in members) > MAX_REBUILT_ELEMENTS:
+            raise error(
+                f"`bottleneck` takes more than {MAX_REBUILT_MEMBERS} members, or {MAX_REBUILT_ELEMENTS:,} elements in "
+                "their arrays, only if they are independent and in series or in parallel",
+                request.target.span,
+                "group them into blocks, or rank them with `breakdown`",
+            )
+        parts = (substituted(graph, whole.part, first_of(one), pair_of(graph, one).part) for one in members)
+        self.targets: Sequence[Member] = [whole, *(Member(part, whole.span) for part in parts)]
 
     def __call__(self, found: Survival) -> tuple[Array, Array]:
         r, q = np.exp(found.log_r), np.exp(found.log_q)
@@ -60,10 +71,12 @@ def rises_of(request: Request, whole: Member, members: Sequence[Member]) -> Rise
     """`members` are the direct members of `whole`."""
     planner, kind = request.planner, product_kind(whole)
     if kind:
-        # The planner gives members in series a row of their own only if they are independent.
+        # The row of a series is the product of its members' own rows only if they are independent.
         row = planner.row(joined(planner.graph, "series", members), request.setting)
-        own = {planner.row(first_of(member), request.setting) for member in members}
-        if own == {row} or (row.passing is Passing.ALL and set(row.inputs) == own):
+        own = Counter[Row]()
+        for member in members:
+            own[planner.row(first_of(member), request.setting)] += member.quantity
+        if own.total() == 1 or (row.passing is Passing.ALL and own == dict(zip(row.inputs, row.detail, strict=True))):
             return ProductRises(whole, members, kind == "series")
     return VariantRises(request, whole, members)
 

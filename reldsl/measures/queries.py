@@ -29,7 +29,6 @@ from reldsl.model.scope import Scope, unknown_word
 from reldsl.plan.planner import Planner
 from reldsl.syntax import tree
 
-
 _WITH_NOT = ("reliability", "unreliability", "importance")
 
 MEASURES = {

@@ -18,13 +18,12 @@ def _unaliased(part: Part) -> Part:
 
 
 def direct_members(target: Member) -> list[Member]:
-    """Each once. A leaf is its own only member."""
+    """Each once, even if an array stands beside one of its own members. A leaf is its own only member."""
     part = _unaliased(target.part)
-    return (
-        list({(one.part, one.index_in_array): one for one in part.members}.values())
-        if isinstance(part, Block)
-        else [target]
-    )
+    if not isinstance(part, Block):
+        return [target]
+    things = {one.thing: one for one in part.members}
+    return [one for (own, index), one in things.items() if index is None or (own, None) not in things]
 
 
 def joined(graph: ModelGraph, kind: str, members: Sequence[Member]) -> Member:
@@ -55,21 +54,32 @@ def pair_of(graph: ModelGraph, member: Member) -> Member:
         if isinstance(twin, Block):
             twin.members = tuple(one._replace(part=twins[one.part]) for one in twin.members)
         graph.add(twin)
+    # The twin has common causes inside it as the first has, but they are events of its own.
+    for group in dict.fromkeys(group for part in twins for group in graph.commons.get(part, ())):
+        struck = tuple(one._replace(part=twins[one.part]) for one in group.members if one.part in twins)
+        own = replace(group, members=struck)
+        for part in dict.fromkeys(one.part for one in struck):
+            graph.commons.setdefault(part, []).append(own)
     return joined(graph, "parallel", [single, single._replace(part=twins[member.part])])
 
 
-def with_members(graph: ModelGraph, target: Member, doubled: Member, pair: Member) -> Member:
-    """The target with `pair` in the place of `doubled`, or of the first of that array."""
-    block, members = _unaliased(target.part), list[Member]()
-    if not isinstance(block, Block):
-        return pair
-    for member in block.members:
-        if (member.part, member.index_in_array) != (doubled.part, doubled.index_in_array):
-            members.append(member)
-        else:
-            members += [pair, *(member._replace(index_in_array=index + 1) for index in range(1, member.quantity))]
-    graph.add(changed := replace(block, members=tuple(members)))
-    return Member(changed, target.span)
+def substituted(graph: ModelGraph, top: Part, old: Member, new: Part) -> Part:
+    """`top` with `new` wherever it uses the one thing `old`."""
+    if top is old.part:
+        return new
+    changed: dict[Part, Part] = {}
+    for block in (part for part in graph.below(top) if isinstance(part, Block)):
+        if not any(member.part is old.part or member.part in changed for member in block.members):
+            continue
+        singles = (
+            one for member in block.members for one in (member.singles() if member.part is old.part else [member])
+        )
+        members = tuple(
+            Member(new, one.span) if one.thing == old.thing else one._replace(part=changed.get(one.part, one.part))
+            for one in singles
+        )
+        graph.add(changed.setdefault(block, replace(block, members=members)))
+    return changed.get(top, top)
 
 
 def with_fixed(graph: ModelGraph, top: Part, leaf: Member, works: bool) -> Part:
@@ -77,14 +87,4 @@ def with_fixed(graph: ModelGraph, top: Part, leaf: Member, works: bool) -> Part:
     life = Life(FIXED, (float(works), float(not works)))
     defaults = {one.name: one.default for one in ELEMENT.parameters}
     graph.add(fixed := Element(leaf.name, leaf.span, "", 1, False, Arguments(defaults | {"life": life})))
-    changed: dict[Part, Part] = {}
-    for block in (part for part in graph.below(top) if isinstance(part, Block)):
-        singles = (
-            one for member in block.members for one in (member.singles() if member.part is leaf.part else [member])
-        )
-        members = tuple(
-            Member(fixed, one.span) if one.thing == leaf.thing else one._replace(part=changed.get(one.part, one.part))
-            for one in singles
-        )
-        graph.add(changed.setdefault(block, replace(block, members=members)))
-    return changed[top]
+    return substituted(graph, top, leaf, fixed)

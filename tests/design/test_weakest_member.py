@@ -121,6 +121,45 @@ def test_in_cold_standby_the_means_add_up():
     assert [row["mttf_gain"] for row in rows.values()] == pytest.approx([5000, W.mean() * (1 - 2**-0.5)], rel=1e-6)
 
 
+def assert_gains(text, target, structure, chances):
+    """`structure` takes each member's state, and `chances` are their R at 1 y."""
+
+    def chance_of_working(chances):
+        states = product([False, True], repeat=len(chances))
+        return sum(np.prod(np.where(state, chances, 1 - chances)) for state in states if structure(*state))
+
+    for place, row in enumerate(reldsl.loads(text).compute(f"bottleneck({target}, over = 0 .. 1 y)").rows):
+        if row["name"].isalpha():
+            doubled = np.where(np.arange(len(chances)) == place, chances * (2 - chances), chances)
+            assert row["reliability_gain"] == pytest.approx(chance_of_working(doubled) - chance_of_working(chances))
+
+
+@pytest.mark.parametrize(
+    ("target", "structure"),
+    [
+        ("series(a, parallel(series(a, b), c))", lambda a, b, c: a and (b or c)),
+        ("parallel(a, series(a, b), series(b, c))", lambda a, b, c: a or (b and c)),
+        ("network(in -> a -> b -> out, a -> c -> out)", lambda a, b, c: a and (b or c)),
+    ],
+)
+def test_shared_member_is_duplicated_everywhere(target, structure):
+    text = "".join(f"element {name} {{ life = exponential(mttf = {life} y) }}\n" for name, life in ("a1", "b2", "c3"))
+    assert_gains(text, target, structure, np.exp(-1 / np.arange(1, 4)))
+
+
+def test_duplicate_has_common_causes_of_its_own():
+    model = reldsl.loads("""
+        element a, b, c { life = exponential(mttf = 1 y) }
+        common dust { members = [a, b], beta = 30% }
+        block pumps = parallel(a, b)""")
+    own, pumps = math.exp(-1), math.exp(-0.3) * (1 - math.expm1(-0.7) ** 2)
+    gain = rows_of("bottleneck(series(pumps, c), over = 0 .. 1 y)", model)["pumps"]["reliability_gain"]
+    assert gain == pytest.approx(own * pumps * (1 - pumps), rel=1e-10)
+    # b works, a has failed on its own, and the duplicate works.
+    gain = rows_of("bottleneck(series(a, b), over = 0 .. 1 y)", model)["a"]["reliability_gain"]
+    assert gain == pytest.approx(own * -math.expm1(-0.7) * own, rel=1e-10)
+
+
 def test_tiny_and_narrow_gains_keep_their_digits():
     assert rows_of("bottleneck(series(e, tiny), over = 0 .. 1 y)")["tiny"]["mttf_gain"] == pytest.approx(
         1e-15 / 1e-4**2, rel=1e-8, abs=0
