@@ -28,6 +28,8 @@ FORMS = {
     "title": "Site A, issue 3\nName,Site A,MTBF,5000\n\n" + CLEAN,
     "empty rows and columns": "\n,,,\n" + "".join(f",{line}\n,,,\n \n" for line in CLEAN.splitlines()),
     "total": CLEAN + "TOTAL:,1218,40.5\n",
+    "total called otherwise": CLEAN + "All parts,1218,2074\n",
+    "numbered notes": CLEAN + "\nNotes\n1,From the vendor\n",
     "total on top": HEAD + "Total,1218,2074\n" + BODY,
     "total without a label": CLEAN + ",1218,2074\n",
     "total with more words": CLEAN + "Total failure rate,,2074\nSystem MTBF (h),,482\n",
@@ -188,6 +190,19 @@ def test_a_part_may_be_called_like_a_total(rate_of, load_list):
     text = CLEAN + "Total station,1,6\nTotalizer,1,10\n"
     assert rate_of(text) == pytest.approx(2090)
     assert ["`Total station` is counted" in warning for warning in load_list(text).warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("name,fpmh\nA,3\n\nAmbient temperature,40", "set apart under the table: row 4"),
+        (CLEAN + "Total,1218,\nMargin,1,20", "set apart under the table: row 6"),
+        (CLEAN + "# Lock,1,20", "marked like a comment: row 5"),
+        (HEAD + "Hall,,\n" + BODY, "a name but no numbers: row 2"),
+    ],
+)
+def test_doubtful_row_gets_a_warning(text, says, load_list):
+    assert [says in warning for warning in load_list(text).warnings] == [True]
 
 
 def test_options_map_any_column(rate_of):

@@ -12,6 +12,7 @@ from reldsl.formats.parts.headings import PLAIN, heading
 from reldsl.formats.parts.numerals import numeral
 from reldsl.formats.parts.sheet import quoted, rows_named
 
+_MOST_STRAYS = 5
 _RULE = re.compile(r"[-=_*:+ ]*")
 _TOTAL = re.compile("|".join(map(re.escape, known.TOTALS)))
 _SUMMARY = re.compile(
@@ -42,7 +43,7 @@ class Sorting:
         rows = self._sheet.rows
         numbered = (row for row in reversed(body) if self._has_numbers(row))
         last = next((row for row in numbered if not next(filter(None, rows[row])).endswith(":")), body.start)
-        is_apart = False
+        is_apart, breaks = False, []
         for row in body:
             if all(map(_RULE.fullmatch, rows[row])):
                 is_apart = True
@@ -51,9 +52,11 @@ class Sorting:
                 is_apart |= kind in ("totals", "notes")
                 self._group = len(self.parts) if kind != "repeated headers" else self._group
             else:
+                breaks += [len(self.parts)] * (is_apart and bool(self.parts))
                 self.parts.append(row)
                 is_apart = False
         self._check_last()
+        self._warn_of_strays(breaks)
         if bare := self.left_out.pop("bare", []):
             title = f"left out, for having a name but no numbers: {rows_named(bare)}"
             self._log.warn(title, self._sheet.span(bare[0]), "if it is a part and not a heading, fill it in")
@@ -86,7 +89,8 @@ class Sorting:
         is_prose = (
             not name or first.endswith(":") or (not self._cell(row, "zone") if is_blank else first.count(" ") > 3)
         )
-        if is_prose and (is_below or is_remark):
+        is_numbered = is_below and "notes" in self.left_out and first.rstrip(".)").isdigit()
+        if is_numbered or (is_prose and (is_below or is_remark)):
             return "notes"
         if filled == [self._places.get("zone")]:
             self.zone_headings.append(row)
@@ -105,6 +109,9 @@ class Sorting:
             is_bare = all(not cell or numeral(cell) or cell.startswith("=") for cell in cells)
             is_unread = not any(self._sheet.cell(row, place) for place in self._numeric)
             return "name" in self._places and ((is_bare and is_unread) or self._adds_up(row, least=2))
+        is_zone = bool(self.parts) and name == self._cell(self.parts[-1], "zone")
+        if (is_zone or known.AROUND_TOTALS.issuperset(fold(name).split())) and self._adds_up(row, least=2):
+            return True
         if _SUMMARY.match(fold(name)) and not self._cell(row, "quantity") and self.parts:
             own, found = heading(name), tokens(name)
             return bool(own and own.kind and own.rank == PLAIN) or (found in known.SUMMARIES and found != ("system",))
@@ -136,6 +143,20 @@ class Sorting:
         )
         self._log.warn(title, self._sheet.span(row), "if it is a total, call it `Total`, or remove it")
         return False
+
+    def _warn_of_strays(self, breaks: list[int]) -> None:
+        """Rows that read as parts, but stand where a remark would. `breaks` are the places after a gap or a total."""
+        tail = self.parts[breaks[0] :] if len(breaks) == 1 else []
+        totals = self.left_out.get("totals", [])
+        is_below = totals[-1] < tail[0] if tail and totals else "quantity" not in self._places
+        strays = {
+            "set apart under the table": tail if is_below and len(tail) <= _MOST_STRAYS else [],
+            "marked like a comment": [row for row in self.parts if self._sheet.cell(row, 0).startswith(("# ", "//"))],
+        }
+        for look, rows in strays.items():
+            if rows:
+                hint = "to leave a row out, delete it or make its quantity 0"
+                self._log.warn(f"counted, although {look}: {rows_named(rows)}", self._sheet.span(rows[0]), hint)
 
     def _check_last(self) -> None:
         """A total under a word that is not known."""
