@@ -17,12 +17,13 @@ from reldsl.measures.separable import Combined, Covering, all_but_each, are_sepa
 from reldsl.measures.sheet import Cell, Sheet, value_of
 from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
-from reldsl.model.variants import direct_members, first_of, joined, pair_of
+from reldsl.model.variants import condensed, direct_members, first_of, joined, pair_of, substituted
 from reldsl.numeric.plan import Lifetime
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.draft import Row
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Setting
+from reldsl.plan.sharing import Sharing
 from reldsl.signature import Signature
 
 MAX_MEMBERS = 1000
@@ -106,11 +107,25 @@ class Comparison(Combined):
         return Estimate(value, error)
 
 
+def _with_fewer_unknowns(request: Request) -> Request:
+    """Every unknown is searched, so a member's many are made one wherever that is exact."""
+    target, graph = request.target, request.planner.graph
+    members = direct_members(target)
+    unknowns = [unknowns_of(request, member) for member in members]
+    if request.options.bounds == "exact" and are_separate(unknowns):
+        sharing = Sharing(target.part)
+        for member, own in zip(members, unknowns, strict=True):
+            if len(own) > 1 and sharing.is_private(member) and (element := condensed(graph, member)):
+                target = target._replace(part=substituted(graph, target.part, member, element))
+    return replace(request, target=target)
+
+
 def _bottleneck(request: Request) -> Inquiry:
-    members, graph, period = direct_members(request.target), request.planner.graph, request["over"]
-    if len(members) > MAX_MEMBERS:
-        title = f"`bottleneck` compares at most {MAX_MEMBERS:,} members, and this has {len(members):,}"
+    if (count := len(direct_members(request.target))) > MAX_MEMBERS:
+        title = f"`bottleneck` compares at most {MAX_MEMBERS:,} members, and this has {count:,}"
         raise error(title, request.target.span, "group them into blocks or zones, or rank them with `breakdown`")
+    request = _with_fewer_unknowns(request)
+    members, graph, period = direct_members(request.target), request.planner.graph, request["over"]
     pairs, unknowns = [pair_of(graph, one) for one in members], [unknowns_of(request, one) for one in members]
     crisp = [place for place, own in enumerate(unknowns) if not own]
     groups = [crisp[first : first + _AT_ONCE] for first in range(0, len(crisp), _AT_ONCE)]

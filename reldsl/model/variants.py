@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
+import numpy as np
+
+from reldsl.fuzzy.formula import Formula, Unknown
+from reldsl.fuzzy.number import FuzzyNumber
 from reldsl.laws.base import Life
+from reldsl.laws.exponential import EXPONENTIAL
 from reldsl.laws.fixed import FIXED
 from reldsl.model.elements import ELEMENT
-from reldsl.model.graph import Block, Element, Member, ModelGraph, Part
+from reldsl.model.graph import Block, Element, Member, ModelGraph, Part, quantities_in, walk
 from reldsl.signature import Arguments
 
 
@@ -82,9 +87,33 @@ def substituted(graph: ModelGraph, top: Part, old: Member, new: Part) -> Part:
     return changed.get(top, top)
 
 
+def _element_with(graph: ModelGraph, life: Life, namesake: Member) -> Element:
+    values = {one.name: one.default for one in ELEMENT.parameters} | {"life": life}
+    graph.add(element := Element(namesake.name, namesake.span, "", 1, False, Arguments(values)))
+    return element
+
+
+def condensed(graph: ModelGraph, member: Member) -> Element | None:
+    """A series of constant rates with straight flanks, such as a zone of a parts list, as one element.
+
+    Their sum is such a rate too. It is a new unknown, so nothing else may depend on those that it stands for.
+    """
+    if any(one.part.kind != "series" for one in walk(member) if isinstance(one.part, Block)):
+        return None
+    corners = np.zeros(4)
+    for leaf, quantity in quantities_in(member).items():
+        if not isinstance(leaf, Element) or leaf in graph.commons or leaf["wear"] or type(leaf["stress"]) is not float:
+            return None
+        if not isinstance(life := leaf["life"], Life) or life.law is not EXPONENTIAL:
+            return None
+        (rate,) = life.parameters
+        if isinstance(rate, Formula) and not (type(rate) is Unknown and rate.number.left == rate.number.right == 1):
+            return None
+        corners += quantity * leaf["stress"] * np.array(rate.number[:4] if isinstance(rate, Unknown) else rate)
+    total = Unknown(FuzzyNumber(*corners.tolist()), member.span)
+    return _element_with(graph, Life(EXPONENTIAL, (total,)), member)
+
+
 def with_fixed(graph: ModelGraph, top: Part, leaf: Member, works: bool) -> Part:
     """`top` with one thing in it that never fails, or that has failed from the start."""
-    life = Life(FIXED, (float(works), float(not works)))
-    defaults = {one.name: one.default for one in ELEMENT.parameters}
-    graph.add(fixed := Element(leaf.name, leaf.span, "", 1, False, Arguments(defaults | {"life": life})))
-    return substituted(graph, top, leaf, fixed)
+    return substituted(graph, top, leaf, _element_with(graph, Life(FIXED, (float(works), float(not works))), leaf))

@@ -230,6 +230,17 @@ def test_fuzzy_shares_know_a_shared_unknown(other, share):
     assert model.compute("breakdown(series(a, b), at = 0)").rows[0]["share"].cuts[0][1:] == pytest.approx(share)
 
 
+def test_bottleneck_of_zones_with_many_extremes(model_file):
+    rows = "".join(f"p{place},2,1000,500,2000,{'ab'[place < 10]}\n" for place in range(40))
+    model_file(f"name,quantity,FIT,min FIT,max FIT,zone\n{rows}", "list.csv")
+    model = reldsl.load(model_file('system site = parts("list.csv")'))
+    rows = rows_of("bottleneck(site, over = 0 .. inf)", model)
+    assert rows["a"]["time"].cuts[5][1:] == pytest.approx([1 / 9e-5, 1 / 4.5e-5], rel=1e-6)
+    own, other = np.meshgrid(np.linspace(1e-5, 4e-5, 301), [3e-5, 12e-5])
+    gains = 1 / (own + other) - 1 / (2 * own + other)
+    assert rows["b"]["mttf_gain"].cuts[0][1:] == pytest.approx([gains.min(), gains.max()], rel=1e-5)
+
+
 def test_zone_counts_its_parts(model_file):
     model_file("name,quantity,FIT,zone\na,3,10,hall\nb,4,20,hall\nc,1,90,yard\n", "list.csv")
     rows = rows_of("breakdown(site, at = 1 h)", reldsl.load(model_file('system site = parts("list.csv")')))
