@@ -75,3 +75,16 @@ def test_explain_wraps_between_words():
     wrapped = explain_program(program, 60)
     assert max(map(len, wrapped.splitlines())) <= 60
     assert wrapped.split() == explain_program(program).split()
+
+
+@pytest.mark.parametrize(("columns", "blocks"), [(120, 1), (60, 2)])
+def test_wide_table_is_turned_on_its_side(columns, blocks, monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    model = "element a, b, c { life = exponential(mttf = 9 h) }\ncompute x = bottleneck(series(a, b, c), over = 1 h)"
+    print_results(reldsl.loads(model).run())
+    lines = unstyle(capsys.readouterr().out).splitlines()
+    gains = [line.split()[1:] for line in lines if line.startswith("mttf_gain")]
+    # 1/(3λ) − 1/(4λ)
+    assert (len(gains), [word for line in gains for word in line]) == (blocks, ["0.75", "h"] * 3)
+    assert max(map(len, lines)) <= columns

@@ -193,9 +193,9 @@ def _choose(found: Result, end: float) -> Result:
     if len(farthest) > 1:
         notes.append(f"The centroid rule cannot choose between {_some(farthest)}; the first is given.")
     if farthest[0] not in best or best[0] not in for_mttf:
-        gains = [f"`{best[0]}` adds most to R at {end:.6g} h"] * (not ends_alike)
-        gains.append(f"`{best[0] if best[0] in for_mttf else for_mttf[0]}` adds most to the MTTF")
-        truth = ", and one of ".join(gains)
+        truth = f"`{best[0]}` adds most to " + ("the MTTF" if ends_alike else f"R at {end:.6g} h")
+        if best[0] not in for_mttf:
+            truth += f", and one of `{for_mttf[0]}` most to the MTTF"
         notes.append(f"The choices differ: the centroid rule picks `{farthest[0]}`; a duplicate of {truth}.")
     if found.bounds:
         notes.append("`farthest` and `best` go by the defuzzified values.")

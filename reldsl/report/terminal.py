@@ -17,6 +17,7 @@ from reldsl.report.numbers import entry, extent, number, summary
 from reldsl.report.tables import is_table, table_of
 
 _MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
+_MOST_COLUMNS, _WIDEST_BLOCK = 8, 120
 _FIGURES = ("value", "kernel", "support")
 _WORDS = ("result", "method", "name", "elements")
 _GAP = "  "
@@ -87,9 +88,8 @@ def _print_sheet(console: Console, name: str, result: Result) -> None:
         shown, columns = table.rows[:_MOST_TABLE_ROWS], table.columns
         if result.at is not None and len(table.rows) > _MOST_ROWS:
             shown = [table.rows[point] for point in _few_of(len(table.rows))]
-        _print_table(
-            console, [{key: entry(row.get(key), table.units.get(key, "")) for key in columns} for row in shown]
-        )
+        rows = [{key: entry(row.get(key), table.units.get(key, "")) for key in columns} for row in shown]
+        (_print_on_its_side if len(columns) > _MOST_COLUMNS else _print_table)(console, rows)
         if len(shown) < len(table.rows):
             _print_remarks(console, [f"{len(shown)} of {len(table.rows):,} rows; --json gives all."])
     width = max(map(len, table.fields), default=0)
@@ -114,13 +114,35 @@ def _print_table(console: Console, rows: Sequence[Row], remarks: Sequence[Sequen
     """Each row's remarks run under it across all the columns, which Rich's own tables cannot do."""
     widths, fits = _widths(rows), _fits(console, rows)
     if fits:
-        header = _aligned({name: name for name in widths}, widths)
-        console.print(_text(header, "bold"))
-        console.print(_text(("-" if console.options.ascii_only else "─") * cell_len(header), "dim"))
+        _print_header(console, _aligned({name: name for name in widths}, widths))
     for row, own in zip(rows, remarks or [()] * len(rows), strict=True):
         for line in [_aligned(row, widths)] if fits else _stacked(row):
             console.print(_text(line))
         _print_remarks(console, own)
+
+
+def _print_on_its_side(console: Console, rows: Sequence[Row]) -> None:
+    """Each row becomes a column, and as many of those as fit stand side by side."""
+    names = ["", *list(rows[0])[1:]]
+    margin = max(map(len, names))
+    blocks: list[list[str]] = []
+    for row in rows:
+        width = max(map(cell_len, row.values()))
+        column = [_GAP + " " * (width - cell_len(cell)) + cell for cell in row.values()]
+        if not blocks or cell_len(blocks[-1][0] + column[0]) > min(console.width, _WIDEST_BLOCK):
+            blocks.append([name.ljust(margin) for name in names])
+        blocks[-1] = [line + cell for line, cell in zip(blocks[-1], column, strict=True)]
+    if any(cell_len(header) > console.width for header, *_ in blocks):
+        return _print_table(console, rows)
+    for header, *lines in blocks:
+        _print_header(console, header)
+        for line in lines:
+            console.print(_text(line))
+
+
+def _print_header(console: Console, header: str) -> None:
+    console.print(_text(header, "bold"))
+    console.print(_text(("-" if console.options.ascii_only else "─") * cell_len(header), "dim"))
 
 
 def _widths(rows: Sequence[Row]) -> dict[str, int]:
