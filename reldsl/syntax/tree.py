@@ -114,6 +114,8 @@ class Declaration(Node):
     def description(self) -> str:
         """The `##` lines just above. Ordinary comments may stand among them; an empty line ends them."""
         lines, found = self.span.source.lines, []
+        if lines[self.span.line - 1][: self.span.column - 1].strip():
+            return ""  # It shares its line with the head of a template, whose description that is.
         above = self.span.line - 2
         while above >= 0 and (line := lines[above].strip()).startswith("#"):
             if line.startswith("##") and line.strip("#"):
