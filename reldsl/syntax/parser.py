@@ -62,6 +62,21 @@ def parse(source: Source, log: Log) -> list[tree.Declaration]:
     return declarations
 
 
+def parse_with_tokens(source: Source) -> tuple[list[tree.Declaration], list[Token]]:
+    """The tree, and its tokens without the line breaks. Raises if the text has a syntax error."""
+    previous = WINDOW.set((source, 0))
+    try:
+        parser = _lark().parse_interactive(source.text, start="start")
+        tokens = list(parser.iter_parse())
+        return parser.feed_token(Token("$END", "")), [token for token in tokens if token.type != "_NL"]
+    except (UnexpectedInput, ModelError):
+        parse(source, log := Log())
+        log.raise_errors()
+        raise error(f"{source.name} has a syntax error", None, "write one declaration a line") from None
+    finally:
+        WINDOW.reset(previous)
+
+
 def parse_expression(source: Source) -> tree.Node:
     expression: tree.Node = _parse(Span(source, 0, len(source.text)), "lone")
     return expression
