@@ -36,6 +36,8 @@ class Program:
     warnings: list[Diagnostic]
     let_descriptions: dict[str, str]
     notes: list[Diagnostic]
+    # The model's own text, and that of each included file that declares anything.
+    sources: tuple[Source, ...] = ()
 
     @property
     def graph(self) -> ModelGraph:
@@ -77,7 +79,8 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     """Each pass logs what is wrong and carries on with the rest, so that one run shows all the errors."""
     log = Log()
     included: dict[Path, str] = {}
-    declarations = Declarations(parse_with_includes(source, included, log), log)
+    parsed = parse_with_includes(source, included, log)
+    declarations = Declarations(parsed, log)
     scope = build_model(declarations, source, overrides, log)
     scope.graph.inputs |= included
     planner = Planner(scope.graph)
@@ -95,7 +98,8 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     checked = {name: query for name, query in computes.items() if query}
     lets = {defined_name(let).word: let.description for let in declarations.of(tree.Definition, "let")}
     warnings, notes = ([one for one in log.in_order() if one.severity == kind] for kind in ("warning", "note"))
-    return Program(source, overrides, scope, planner, checked, requirements, warnings, lets, notes)
+    sources = tuple(dict.fromkeys([source, *(declaration.span.source for declaration in parsed)]))
+    return Program(source, overrides, scope, planner, checked, requirements, warnings, lets, notes, sources)
 
 
 def _compile_computes(declarations: Declarations, scope: Scope, planner: Planner) -> dict[str, Query | None]:

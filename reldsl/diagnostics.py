@@ -37,6 +37,8 @@ class Source:
     name: str
     text: str
     included_at: "Span | None" = None
+    # The SHA-256 of the bytes that it was read from, if it is a file.
+    digest: str = ""
 
     @cached_property
     def lines(self) -> list[str]:

@@ -41,12 +41,12 @@ class Centroids(Integrated):
     """Its cells are each of the OWN columns for all its members, then an array's sum of times with one duplicated."""
 
     def __init__(self, members: Sequence[Member], pairs: Sequence[Member], period: TimeRange) -> None:
-        self.members, self._targets, self._period = members, [*map(first_of, members), *pairs], period
+        self.members, self.targets, self.period = members, [*map(first_of, members), *pairs], period
         self.quantities = np.array([float(member.quantity) for member in members])
         self.points = np.arange((len(OWN) + 1.0) * len(members))
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
-        return tuple(planner.row(one, setting) for one in self._targets)
+        return tuple(planner.row(one, setting) for one in self.targets)
 
     def all_cells(self, lifetime: Lifetime) -> Estimate:
         def cells(figures: Array) -> Array:
@@ -54,7 +54,7 @@ class Centroids(Integrated):
             rest = self.quantities[:, None] - 1
             return np.concatenate([*alone, *doubled, doubled[1] + np.where(rest > 0, rest * alone[1], 0.0)])
 
-        return Estimate(*map(cells, find_centroids(lifetime, self._period)))
+        return Estimate(*map(cells, find_centroids(lifetime, self.period)))
 
 
 class Differences(Centroids):

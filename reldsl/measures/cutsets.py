@@ -86,7 +86,8 @@ class CutSets:
     def studies(self) -> Sequence[Study]:
         return [self._request.study(self._each)]
 
-    def _find(self) -> _Sets:
+    def find(self) -> _Sets:
+        """How many there are, and the likeliest, with each unknown at the middle of its kernel."""
         plan = self.studies[0].plan
         numbers = np.array([unknown.number for unknown in plan.unknowns]).reshape(-1, 6)
         with np.errstate(all="ignore"):
@@ -130,7 +131,7 @@ class CutSets:
 
     @cached_property
     def result(self) -> Result:
-        total, best = self._find()
+        total, best = self.find()
         if total.bit_length() > 1000:
             raise Refusal("it has more than 1e300 minimal cut sets", "rank its elements with `importance` instead")
         notes = ["A standby block counts as one element of a cut set."] * any(

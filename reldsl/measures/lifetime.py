@@ -141,7 +141,7 @@ class ReliableLife(Question):
     dependence = Dependence.R_AT_ONE_TIME
 
     def __init__(self, level: float) -> None:
-        self._level = level
+        self.level = level
 
     def method(self, plan: Plan) -> tuple[str, str]:
         return "root finding", "R never rises, so one bracket on log t holds the answer"
@@ -150,7 +150,7 @@ class ReliableLife(Question):
         return 25
 
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
-        level = balanced(*np.log([self._level, complement(self._level)]))
+        level = balanced(*np.log([self.level, complement(self.level)]))
         value, error = life_at_level(lifetime, float(level.log_r), float(level.log_q))
         return Estimate(value[:, None], error[:, None])
 
@@ -158,5 +158,5 @@ class ReliableLife(Question):
         return term
 
     def explain(self, least: float, greatest: float) -> list[str]:
-        starts = [f"A life of 0 means that R is no more than {self._level:.15g} from the start."] * (least == 0)
-        return starts + [f"An infinite life means that R never falls to {self._level:.15g}."] * math.isinf(greatest)
+        starts = [f"A life of 0 means that R is no more than {self.level:.15g} from the start."] * (least == 0)
+        return starts + [f"An infinite life means that R never falls to {self.level:.15g}."] * math.isinf(greatest)

@@ -71,14 +71,14 @@ def _states(request: Request) -> Inquiry:
             names, up = list(machine.state_names), list(machine.automaton.up)
             places = [reached.index(own) if own in reached else -1 for own in range(len(names))]
         else:
-            names, up = [", ".join(_describe(state, joint, plan)) or "up" for state in states], shape.up.tolist()
+            names, up = [", ".join(describe_state(state, joint, plan)) or "up" for state in states], shape.up.tolist()
             places = list(range(len(states)))
     study = request.study(Occupation(row, places, request["at"]))
     rows = ({"name": name, "probability": Cell(study, place), "up": up[place]} for place, name in enumerate(names))
     return Sheet(request.text, {"probability": ""}, rows=rows)
 
 
-def _describe(state: State, joint: Joint, plan: Blueprint) -> Iterator[str]:
+def describe_state(state: State, joint: Joint, plan: Blueprint) -> Iterator[str]:
     """Whatever is not as it starts out."""
 
     def counted(node: int, count: int) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from reldsl.diagnostics import Refusal
 from reldsl.logspace import Array
-from reldsl.measures.states import Occupation, _describe
+from reldsl.measures.states import Occupation, describe_state
 from reldsl.model.graph import Block, Element, Member, quantities_in
 from reldsl.plan.automata import controls_of, is_maintained
 from reldsl.plan.chains import MAX_STATES, Blueprint, add_chain
@@ -42,7 +42,9 @@ class SolvedChain:
         """As `states` gives them."""
         if len(self.blueprint.nodes) == 1:
             return [self.blueprint.machines[0].state_names[own] for own in self.own_states]
-        return [", ".join(_describe(state, self.space.joint, self.blueprint)) or "up" for state in self.space.states]
+        return [
+            ", ".join(describe_state(state, self.space.joint, self.blueprint)) or "up" for state in self.space.states
+        ]
 
 
 class Solver:

@@ -1,7 +1,9 @@
 """From a file's bytes to the text that the parser sees."""
 
 import codecs
+import hashlib
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 
 from reldsl.diagnostics import Source, Span, error
@@ -48,4 +50,4 @@ def decode_source(data: bytes, path: Path, included_at: Span | None = None) -> S
     if (at := source.text.find("\0")) >= 0:
         hint = "it is binary, or UTF-16 without a byte-order mark; save it as UTF-8"
         raise error("this file is not UTF-8 text", Span(source, at, at + 1), hint)
-    return source
+    return replace(source, digest=hashlib.sha256(data).hexdigest())
