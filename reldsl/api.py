@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from reldsl.compiler import Program, compile_model
-from reldsl.diagnostics import error
-from reldsl.files import write_atomically
+from reldsl.files import refuse_overwriting, write_output
 from reldsl.measures.results import Result, Results
 from reldsl.syntax.reading import read_source, source_of
 
@@ -39,18 +38,10 @@ class Model:
         from reldsl.report.page import render_page
 
         output = Path(path)
-        for read in (self._path, *self._program.graph.inputs):
-            if read and read.exists() and os.path.exists(output) and output.samefile(read):  # noqa: PTH110
-                what = "the model" if read is self._path else "the model's input"
-                raise error(f"the report would overwrite {what} {output}", None, "give the report another name")
+        refuse_overwriting(output, "the report", self._path, self._program.graph.inputs)
         # The report finds the standard measures itself, within a budget of work.
         results = self._program.run(or_standard=False)
-        page = render_page(self._program, results)
-        try:
-            write_atomically(output, page)
-        except OSError as problem:
-            hint = "name a file in a folder that exists and that you may write to"
-            raise error(f"cannot write {output}: {problem.strerror or problem}", None, hint) from None
+        write_output(output, render_page(self._program, results))
         return results
 
 

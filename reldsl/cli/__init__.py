@@ -8,13 +8,17 @@ import click
 from reldsl.cli.check import check
 from reldsl.cli.common import Commands
 from reldsl.cli.explain import explain
+from reldsl.cli.fmt import fmt
+from reldsl.cli.init import init
 from reldsl.cli.report import report
 from reldsl.cli.run import run
 from reldsl.version import __version__
 
 
 @click.group(
-    cls=Commands, commands=[run, report, check, explain], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=Commands,
+    commands=[run, report, check, explain, init, fmt],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="reldsl %(version)s")
 def main() -> None:

@@ -75,6 +75,9 @@ def _overrides(context: click.Context, option: click.Parameter, settings: Sequen
 
 
 model_argument = click.argument("model", type=click.Path(path_type=Path, readable=False))
+models_argument = click.argument(
+    "models", metavar="MODEL...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
 set_option = click.option(
     "--set",
     "overrides",

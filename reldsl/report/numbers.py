@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from reldsl.measures.results import Result
+from reldsl.measures.results import Result, Verdict
 
 DIGITS = 6
 # A defuzzified value is good to 0.1% of the support's width, and the ends of a cut are rarely known better.
@@ -77,6 +77,15 @@ def extent(result: Result, limit: float = math.inf) -> str:
     while digits < 15 and any(map(misleads, ends)):
         digits += 1
     return interval(*ends, result.unit, digits)
+
+
+def found(verdict: Verdict, limit: float) -> str:
+    """The figures behind a verdict."""
+    text = f"found {extent(verdict.result, limit)}"
+    if not verdict.result.cuts:
+        return text
+    necessity, possibility = (number(degree, digits=3) for degree in (verdict.necessity, verdict.possibility))
+    return f"{text}, necessity {necessity}, possibility {possibility}"
 
 
 def entry(value: object, unit: str) -> str:

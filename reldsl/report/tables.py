@@ -43,6 +43,15 @@ def table_of(result: Result) -> Table:
     return Table(fields, rows, {"at": result.at_unit, **result.units})
 
 
+def as_table(result: Result) -> Table:
+    """Of any result. A single figure is a field without a name, and a curve has a column `value`."""
+    if is_table(result):
+        return table_of(result)
+    if result.at is None:
+        return Table({"": result}, None, {"": result.unit})
+    return table_of(replace(result, fields={"value": result}, units={"value": result.unit}))
+
+
 def _at(curve: Any, point: int) -> float | Result:
     if not isinstance(curve, Result):
         return float(curve[point])

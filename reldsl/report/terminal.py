@@ -13,7 +13,7 @@ from rich.text import Text
 
 from reldsl.diagnostics import printable
 from reldsl.measures.results import Result, Results, Verdict
-from reldsl.report.numbers import entry, extent, number, summary
+from reldsl.report.numbers import entry, found, number, summary
 from reldsl.report.tables import is_table, table_of
 
 _MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
@@ -101,12 +101,7 @@ def _print_sheet(console: Console, name: str, result: Result) -> None:
 def _print_verdict(console: Console, verdict: Verdict, limit: float) -> None:
     outcome = _text("holds", "green") if verdict.holds else _text("FAILS", "bold red")
     console.print(outcome + _text(f"  line {verdict.line}: {_brief(verdict.text)}"))
-    found = f"found {extent(verdict.result, limit)}"
-    if verdict.result.cuts:
-        found += (
-            f", necessity {number(verdict.necessity, digits=3)}, possibility {number(verdict.possibility, digits=3)}"
-        )
-    _print_remarks(console, [found], indent=7, style="")
+    _print_remarks(console, [found(verdict, limit)], indent=7, style="")
     _print_remarks(console, [*verdict.result.notes, *verdict.notes], indent=7)
 
 
