@@ -25,7 +25,17 @@ ON_DEFUZZIFIED = "The search is on the defuzzified value, by {}."
 _IN_STEP = "Only multiples of {} are tried, so that the schedules and the duty soon repeat together."
 # Of the support's width.
 _DEFUZZIFIED_TO = 1e-3
-_DEAR_WORK = 2e5
+# Up to this work for one value, the scan takes so many evenly, and as many again evenly in the logarithm.
+_SCANS = ((2e4, 201), (1e6, 25), (np.inf, 9))
+_COMPILING_WORK = 1e5
+
+
+def _work_for_a_value(varied: Varied) -> float:
+    study = varied.first
+    # A fuzzy value takes both ends of eleven cuts, and an unknown of unknown effect some twenty tries at each.
+    is_fuzzy = len(study.plan.unknowns) > bool(varied.batched)
+    needed = sum(work(study.question, term) * (1 if term.helps.all() else 20) for term in study.terms)
+    return (needed + (0.0 if varied.batched else _COMPILING_WORK)) * (22 if is_fuzzy else 1)
 
 
 class Search(ABC):
@@ -38,11 +48,8 @@ class Search(ABC):
     @cached_property
     def curve(self) -> Sweep:
         """The scan that the search starts from."""
-        varied, study = self.varied, self.varied.first
-        if not varied.batched:
-            count = 13 if study.is_fuzzy else 25
-        else:
-            count = 25 if len(study.plan.unknowns) > 1 or work(study.question, study.terms[0]) > _DEAR_WORK else 201
+        varied = self.varied
+        count = next(count for most_work, count in _SCANS if _work_for_a_value(varied) <= most_work)
         return Sweep(varied, varied.multiples(spread_over(varied.low, varied.high, count), varied.grain), self.text)
 
     @property
