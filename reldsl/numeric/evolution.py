@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from reldsl.diagnostics import Refusal
-from reldsl.logspace import Array, Indices
+from reldsl.logspace import Array, Indices, Mask
 from reldsl.numeric.calendar import SAME_INSTANT, Place, Timetable
 from reldsl.numeric.chain_shape import ChainShape
+from reldsl.numeric.kernels import Kernel, Powers, States
 from reldsl.numeric.plan import Moments, View
 from reldsl.numeric.stationary import SMALL_CHAIN, long_run, long_run_sparse, mean_time_to_last_state, visits
-from reldsl.numeric.transitions import Flow, Kernel, Powers, States
+from reldsl.numeric.transitions import Flow
 
 MAX_DENSE_STATES = 1200
 
@@ -42,25 +43,39 @@ class Evolution:
         """For one moment a line, sorted by vector."""
         for_ever = np.isinf(jobs.offset[:, 0])
         settled = for_ever | (jobs.view is not View.FROM_START)
-        states = States.starting(self._limit if settled.all() else self._start, jobs.vectors)
-        if settled.any() and not settled.all():
-            states.replace(settled, self._limit)
         if not self._cycle:
+            states = self._starting(jobs.vectors, settled)
             if not settled.all():
                 self._flow(0).advance(states, np.where(settled, 0.0, jobs.times[:, 0]))
             return states, None
         place = self._timetable.locate(self._slots, jobs._replace(offset=np.where(for_ever[:, None], 0.0, jobs.offset)))
-        lead, repeating = self._timetable.lead, (place.stretch >= self._timetable.lead) & ~settled
+        # Neighbours in one stretch of one cycle share the way to its start.
+        keys = np.array([jobs.vectors, place.cycles, np.where(for_ever, 0, place.stretch), settled])
+        is_new = np.append(True, (keys[:, 1:] != keys[:, :-1]).any(axis=0))
+        _, cycles, stretches, _ = keys[:, is_new]
+        shared = self._at_stretch(jobs.vectors[is_new], cycles, stretches.astype(np.intp), settled[is_new])
+        states = States(shared.rows.map(lambda array: array.take(np.cumsum(is_new) - 1, axis=1)), jobs.vectors)
+        modes = self.mode_of(place)
+        for mode in np.unique(modes).tolist():
+            self._flow(mode).advance(states, np.where((modes == mode) & ~for_ever, place.within, 0.0))
+        return states, place
+
+    def _starting(self, vectors: Indices, settled: Mask) -> States:
+        states = States.starting(self._limit if settled.all() else self._start, vectors)
+        if settled.any() and not settled.all():
+            states.replace(settled, self._limit)
+        return states
+
+    def _at_stretch(self, vectors: Indices, cycles: Array, stretches: Indices, settled: Mask) -> States:
+        """At the start of these stretches, after so many cycles."""
+        states, lead = self._starting(vectors, settled), self._timetable.lead
+        repeating = (stretches >= lead) & ~settled
         if lead:
             states.apply(self._since_start[lead], repeating)
-        self._cycles.repeat(states, np.where(repeating, place.cycles, 0.0))
-        for stretch in np.unique(place.stretch[~for_ever]).tolist():
-            if stretch not in (0, lead):
-                since = self._since_start[stretch] if stretch < lead else self._since_cycle[stretch]
-                states.apply(since, (place.stretch == stretch) & ~for_ever)
-        for mode in np.unique(self.mode_of(place)).tolist():
-            self._flow(mode).advance(states, np.where((self.mode_of(place) == mode) & ~for_ever, place.within, 0.0))
-        return states, place
+        self._cycles.repeat(states, np.where(repeating, cycles, 0.0))
+        for stretch in np.setdiff1d(stretches, [0, lead]).tolist():
+            states.apply((self._since_start if stretch < lead else self._since_cycle)[stretch], stretches == stretch)
+        return states
 
     def mode_of(self, place: Place) -> Indices:
         return self._modes[place.stretch]

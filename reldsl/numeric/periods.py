@@ -13,7 +13,7 @@ from reldsl.logspace import Array, Indices
 from reldsl.numeric.calendar import SAME_INSTANT, Calendar, NoCommonCycle, calendars
 from reldsl.numeric.plan import Lifetime, Moments, View
 from reldsl.numeric.quadrature import Integrals, Panels, integrate
-from reldsl.numeric.sums import doubling_ranges, sum_terms
+from reldsl.numeric.sums import sum_terms, widening_ranges
 
 # With no more edges than this, a range is taken stretch by stretch rather than cycle by cycle.
 _FEW_EDGES = 200
@@ -117,7 +117,7 @@ class Period:
         def terms(vectors: Indices, numbers: Array) -> Array:
             return self._over(integrand, self.cycles(vectors, numbers), components, len(vectors)).log_value
 
-        ranges = doubling_ranges(cyclic, self.first[cyclic], self.end[cyclic])
+        ranges = widening_ranges(cyclic, self.first[cyclic], self.end[cyclic])
         summed = sum_terms(terms, ranges, loose.log_value, 30 * self.tolerance)
         return Integrals(np.logaddexp(loose.log_value, summed.log_value), loose.error + summed.error + self.tolerance)
 

@@ -37,9 +37,9 @@ def _rule(length: float) -> tuple[Array, Array]:
     return nodes, length * np.linalg.inv(np.array(basis[1:]))[:, [0, -2, -1]]
 
 
-def doubling_ranges(owner: Indices, first: Array, end: Array) -> Panels:
-    """first ≤ n < end, cut at the powers of two: whatever began at n = 0 changes ever more slowly."""
-    powers = 2.0 ** np.arange(3, max(4, np.ceil(np.log2(end.max(initial=1.0))) + 1))
+def widening_ranges(owner: Indices, first: Array, end: Array) -> Panels:
+    """first ≤ n < end, cut ever more coarsely: whatever began at n = 0 changes ever more slowly."""
+    powers = _NODES * 8.0 ** np.arange(max(1, np.ceil(np.log2(end.max(initial=1.0)) / 3)))
     panels = Panels.between(np.column_stack([first, np.clip(powers, first[:, None], end[:, None]), end]))
     return panels._replace(piece=owner[panels.piece])
 
