@@ -54,11 +54,9 @@ class Law(ABC):
     def polished(self, age: Array, log_cumulative: Array, parameters: Array) -> Array:
         """Newton's steps in log age, for an `age_at` that is rough at either end."""
         for _ in range(3):
-            log_r, _, log_h = self.survival(age, parameters, hazard=True)
-            log_found = np.log(-log_r)
-            age = age * np.exp(
-                np.nan_to_num((log_cumulative - log_found) * np.exp(log_found - log_h) / age, posinf=0, neginf=0)
-            )
+            found = self.survival(age, parameters, hazard=True)
+            step = (log_cumulative - found.log_cumulative) * np.exp(found.log_cumulative - found.log_hazard) / age
+            age = age * np.exp(np.nan_to_num(step, posinf=0, neginf=0))
         return age
 
     def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:

@@ -34,12 +34,18 @@ class Gamma(Law):
         return balanced(log_r, log_q, log_h - np.log(scale) if hazard else None)
 
     def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
-        from scipy.special import gammainccinv, gammaincinv
+        from scipy.special import gammainccinv, gammaincinv, gammaln
 
         shape, scale = parameters
         cumulative = np.exp(log_cumulative)
         late = gammainccinv(shape, np.exp(-np.minimum(cumulative, 600))) + np.maximum(cumulative - 600, 0)
         age: Array = scale * np.where(cumulative < 0.7, gammaincinv(shape, -np.expm1(-cumulative)), late)
+        if (early := log_cumulative < _NEAR_UNDERFLOW).any():
+            # Q is then about x^shape / shape!, which is a rough start for a large shape.
+            rough = scale * np.exp((log_cumulative + gammaln(shape + 1)) / shape)
+            age = np.where(early, rough, age)
+            for _ in range(3):
+                age = self.polished(age, log_cumulative, parameters)
         return self.polished(age, log_cumulative, parameters) if (cumulative > 600).any() else age
 
     def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:

@@ -79,7 +79,7 @@ class TruncatedNormal(Normal):
     def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
         mean, sd = parameters
         at_start = standard_normal(-mean / sd, hazard=True)
-        log_before = np.where(at_start.log_q < -40, at_start.log_q, np.log(-at_start.log_r))
+        log_before = at_start.log_cumulative
         whole = super().age_at(np.logaddexp(log_cumulative, log_before), parameters)
         young = sd * np.exp(log_cumulative - at_start.log_hazard)
         return self.polished(np.where(log_cumulative < log_before - 7, young, whole), log_cumulative, parameters)

@@ -98,3 +98,17 @@ def test_a_measure_picks_its_duty_or_holds_a_mode():
     )
     for option, exposure in (("duty = d", 0.0225), ("duty = twice", 0.0455), ("mode = b", 0.135), ("mode = c", 0)):
         check(model, f"reliability(x, at = 135 h, {option})", math.exp(-exposure))
+
+
+@pytest.mark.parametrize(
+    ("life", "law"),
+    [
+        # With one sd, the age in units of it runs on whatever the mean.
+        ("normal(mean = by mode { a = 1e7 h, b = 1e6 h }, sd = 1e5 h)", stats.norm(1e7, 1e5)),
+        ("gamma(shape = by mode { a = 400, b = 400 + 1e-11 }, scale = 100 h)", stats.gamma(400, scale=100)),
+        ("lognormal(median = 1e6 h, sigma = by mode { a = 0.05, b = 0.05 + 1e-15 })", stats.lognorm(0.05, scale=1e6)),
+    ],
+)
+def test_sharp_laws_whose_early_hazard_underflows(life, law):
+    model = reldsl.loads(f"{DUTY}element x {{ life = {life} }}")
+    check(model, f"unreliability(x, {at(law.ppf([1e-6, 0.5]))})", [1e-6, 0.5], 1e-7, 1e-9)
