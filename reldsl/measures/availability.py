@@ -59,9 +59,10 @@ class OverPeriod(Question):
         return "quadrature", "the members are combined at each instant, between the changes of mode and the checks"
 
     def runs(self, plan: Plan) -> int:
-        return (
-            1 if self._is_one_moment(plan) else 100 * max(1, plan.phases) * (10 if self.period and plan.phases else 1)
-        )
+        if self._is_one_moment(plan):
+            return 1
+        cycles = 50 if self.period and plan.phases else 1
+        return 100 * max(1, plan.phases) * cycles
 
 
 class MeanAvailability(OverPeriod, Surviving):
@@ -83,11 +84,9 @@ class MeanUnavailability(Failing, MeanAvailability):
 
 class LowestAvailability(MeanAvailability):
     def method(self, plan: Plan) -> tuple[str, str]:
-        return (
-            ("", "")
-            if self._is_one_moment(plan)
-            else ("search in time", "A(t) falls and rises with the modes and the checks")
-        )
+        if self._is_one_moment(plan):
+            return "", ""
+        return "search in time", "A(t) falls and rises with the modes and the checks"
 
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
         term = np.logaddexp(0.0, highest_log_odds(lifetime, self.period))

@@ -8,35 +8,14 @@ from reldsl.model.scope import Scope, declared_twice, unknown_word
 from reldsl.signature import FAILURE_RATE, Parameter
 from reldsl.syntax import tree
 
-_RATE = Parameter("rate", FAILURE_RATE, "how often the transition is taken")
+Arrows = dict[tuple[str, str], tree.Transition]
+
 _ATTRIBUTES = {"up": "the states in which it works: `up = [both, one]`", "start": "the state at t = 0: `start = both`"}
 
 
 def add_chains(record: tree.Record, names: list[tree.Name | tree.Index], scope: Scope) -> None:
-    sizes, faults = array_sizes(names, scope), Log()
-    written: dict[str, tree.Attribute] = {}
-    arrows: dict[tuple[str, str], tree.Transition] = {}
-    passages = []
-    for entry in record.entries:
-        with faults:
-            if isinstance(entry, tree.Transition):
-                _check_arrow(entry, arrows)
-                passages.append(
-                    Passage(entry.source.word, entry.target.word, argument(_RATE, entry.value, scope), entry.value.span)
-                )
-            elif entry.name.word not in _ATTRIBUTES:
-                hint = "it takes `up`, `start`, and transitions such as `both -> one = 2 fpmh`"
-                raise unknown_word(entry.name, "attribute", _ATTRIBUTES, f"`markov` takes no `{entry.name.word}`", hint)
-            elif written.setdefault(entry.name.word, entry) is not entry:
-                raise declared_twice(entry.name, written[entry.name.word].name.span)
-    faults.raise_errors()
-    head = record.keyword.span.through(record.names[-1].span)
-    for word, meaning in _ATTRIBUTES.items():
-        if word not in written:
-            faults.error(f"`markov` needs `{word}`", head, f"add {meaning}")
-    if not arrows:
-        faults.error("this chain has no transitions", head, "add one such as `both -> one = 2 fpmh`")
-    faults.raise_errors()
+    sizes = array_sizes(names, scope)
+    written, arrows, passages = _read_entries(record, scope)
     states = tuple(dict.fromkeys(state for arrow in arrows for state in arrow))
     listed = written["up"].value
     up = [_state(node, states) for node in (listed.items if isinstance(listed, tree.List) else [listed])]
@@ -60,7 +39,39 @@ def add_chains(record: tree.Record, names: list[tree.Name | tree.Index], scope: 
         scope.graph.add(chain)
 
 
-def _check_arrow(arrow: tree.Transition, arrows: dict[tuple[str, str], tree.Transition]) -> None:
+def _read_entries(record: tree.Record, scope: Scope) -> tuple[dict[str, tree.Attribute], Arrows, list[Passage]]:
+    faults = Log()
+    written: dict[str, tree.Attribute] = {}
+    arrows: Arrows = {}
+    passages = []
+    for entry in record.entries:
+        with faults:
+            if isinstance(entry, tree.Transition):
+                _check_arrow(entry, arrows)
+                passages.append(_passage(entry, scope))
+            elif entry.name.word not in _ATTRIBUTES:
+                hint = "it takes `up`, `start`, and transitions such as `both -> one = 2 fpmh`"
+                raise unknown_word(entry.name, "attribute", _ATTRIBUTES, f"`markov` takes no `{entry.name.word}`", hint)
+            elif written.setdefault(entry.name.word, entry) is not entry:
+                raise declared_twice(entry.name, written[entry.name.word].name.span)
+    faults.raise_errors()
+    head = record.keyword.span.through(record.names[-1].span)
+    for word, meaning in _ATTRIBUTES.items():
+        if word not in written:
+            faults.error(f"`markov` needs `{word}`", head, f"add {meaning}")
+    if not arrows:
+        faults.error("this chain has no transitions", head, "add one such as `both -> one = 2 fpmh`")
+    faults.raise_errors()
+    return written, arrows, passages
+
+
+def _passage(arrow: tree.Transition, scope: Scope) -> Passage:
+    source, target = arrow.source.word, arrow.target.word
+    rate = Parameter(f"{source} -> {target}", FAILURE_RATE, "how often the transition is taken")
+    return Passage(source, target, argument(rate, arrow.value, scope), arrow.value.span)
+
+
+def _check_arrow(arrow: tree.Transition, arrows: Arrows) -> None:
     key = arrow.source.word, arrow.target.word
     span = arrow.source.span.through(arrow.target.span)
     if key[0] == key[1]:
@@ -80,7 +91,7 @@ def _state(node: tree.Node, states: tuple[str, ...]) -> str:
     return node.word
 
 
-def _refuse_unreachable(start: str, arrows: dict[tuple[str, str], tree.Transition]) -> None:
+def _refuse_unreachable(start: str, arrows: Arrows) -> None:
     """States are declared by use, so a misspelt one shows only as a state that nothing leads to, or leads from."""
     targets = {start, *(target for _, target in arrows)}
     for (source, _), arrow in arrows.items():

@@ -258,6 +258,13 @@ class System:
         generator = self.generator(self.mode(int(time))) * (self.up if absorbing else 1)
         return row[:-2] @ expm(generator * (time % 1)) @ self.up, row[-2]
 
+    def sampled(self, hour, steps):
+        """A through that hour, up to just before the checks at its end."""
+        step, rows = expm(self.generator(self.mode(hour)) / steps), [self.start @ self.across(0, hour)[:-2, :-2]]
+        for _ in range(steps):
+            rows.append(rows[-1] @ step)
+        return np.array(rows) @ self.up
+
     def long_run(self):
         """The mean availability and the failure frequency."""
         cycle = self.across(self.lead, self.lead + self.period)[:-2]

@@ -77,3 +77,11 @@ def test_random_system(seed):
     availability, frequency = system.long_run()
     assert value("availability(x)") == close(availability)
     assert value("failure_frequency(x)") == close(frequency)
+
+
+@pytest.mark.parametrize("seed", range(60, 75))
+def test_lowest_availability_against_dense_sampling(seed):
+    system = Maker(seed).system()
+    lowest = reldsl.loads(system.text).compute("min_availability(x, over = 2 h .. 9 h)").value
+    sampled = min(system.sampled(hour, 400).min() for hour in range(2, 9))
+    assert lowest == pytest.approx(min(sampled, system.at(9)[0]), abs=3e-6)
