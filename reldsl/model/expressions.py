@@ -199,7 +199,7 @@ def _lookup(name: tree.Name, scope: Scope) -> Value:
         raise error(f"`{word}` is not defined", name.span, f"for the unit, {_unit_hint(word)}")
     if word in LAWS:
         raise error(f"the law `{word}` needs its parameters", name.span, f"write `{_template(LAWS[word].signature)}`")
-    raise scope.missing(name, [*scope.names("let"), *_CONSTANTS], f"declare it: `let {word} = …`")
+    raise scope.missing(name, [*scope.names("let", "control"), *_CONSTANTS], f"declare it: `let {word} = …`")
 
 
 def _chain(node: tree.Binary, scope: Scope) -> Value:
