@@ -12,7 +12,7 @@ from reldsl.measures.results import Results
 from reldsl.model.build import build_model
 from reldsl.model.declarations import Declarations, defined_name
 from reldsl.model.duties import warn_of_unmet_modes
-from reldsl.model.graph import ModelGraph
+from reldsl.model.graph import Member, ModelGraph
 from reldsl.model.includes import parse_with_includes
 from reldsl.model.scope import Scope, declared_twice
 from reldsl.plan.planner import Planner
@@ -36,6 +36,7 @@ class Program:
     warnings: list[Diagnostic]
     let_descriptions: dict[str, str]
     notes: list[Diagnostic]
+    declarations: Declarations
     # The model's own text, and that of each included file that declares anything.
     sources: tuple[Source, ...] = ()
 
@@ -50,17 +51,11 @@ class Program:
         """The computes; if the model asks for nothing, the standard measures of each system."""
         if self.computes or self.requirements:
             return self.computes
-        standard = {}
+        standard: dict[str, Query] = {}
         for system in self.graph.systems:
             with refusals_at(system.span):
                 mission = find_horizon(self.planner, system).mission
-            for text in (
-                f"mttf({system.name})",
-                f"reliable_life({system.name}, reliability = {STANDARD_LEVEL:.0%})",
-                f"reliability({system.name}, at = {mission:g} h)",
-            ):
-                query = self.query(text)
-                standard[f"{system.name}.{query.measure}"] = Query(query.measure, system.span, query.study)
+            standard |= {f"{system.name}.{one.measure}": one for one in standard_queries(self, system, mission)}
         return standard
 
     def run(self, or_standard: bool = True) -> Results:
@@ -73,6 +68,15 @@ class Program:
                 verdicts.append(requirement.judge())
         log.raise_errors()
         return Results(self.graph.title, results, tuple(verdicts))
+
+
+def standard_queries(program: Program, system: Member, mission: float) -> list[Query]:
+    texts = (
+        f"mttf({system.name})",
+        f"reliable_life({system.name}, reliability = {STANDARD_LEVEL:.0%})",
+        f"reliability({system.name}, at = {mission:g} h)",
+    )
+    return [Query(query.measure, system.span, query.study) for query in map(program.query, texts)]
 
 
 def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
@@ -99,7 +103,9 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     lets = {defined_name(let).word: let.description for let in declarations.of(tree.Definition, "let")}
     warnings, notes = ([one for one in log.in_order() if one.severity == kind] for kind in ("warning", "note"))
     sources = tuple(dict.fromkeys([source, *(declaration.span.source for declaration in parsed)]))
-    return Program(source, overrides, scope, planner, checked, requirements, warnings, lets, notes, sources)
+    return Program(
+        source, overrides, scope, planner, checked, requirements, warnings, lets, notes, declarations, sources
+    )
 
 
 def _compile_computes(declarations: Declarations, scope: Scope, planner: Planner) -> dict[str, Query | None]:

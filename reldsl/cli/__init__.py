@@ -7,6 +7,7 @@ import click
 
 from reldsl.cli.check import check
 from reldsl.cli.common import Commands
+from reldsl.cli.diff import diff
 from reldsl.cli.explain import explain
 from reldsl.cli.fmt import fmt
 from reldsl.cli.init import init
@@ -17,7 +18,7 @@ from reldsl.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[run, report, check, explain, init, fmt],
+    commands=[run, report, check, explain, init, fmt, diff],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="reldsl %(version)s")

@@ -53,6 +53,9 @@ class Declarations:
         found = sorted((one for keyword in keywords for one in self._by_keyword[keyword]), key=lambda one: one[0])
         return [one for _, one in found if isinstance(one, shape)]
 
+    def all(self) -> list[tree.Declaration]:
+        return self.of(tree.Declaration, *self._by_keyword)
+
 
 def defined_name(declaration: tree.Declaration) -> tree.Name:
     """Of a declaration whose form has exactly one."""

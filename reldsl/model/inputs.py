@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from reldsl.diagnostics import Span, did_you_mean, error
+from reldsl.model.revisions import revision_of
 
 MAX_INPUT_BYTES = 256 * 2**20
 
@@ -12,18 +13,24 @@ MAX_INPUT_BYTES = 256 * 2**20
 def read_input(written: str, span: Span, inputs: dict[Path, str]) -> tuple[Path, bytes]:
     """`written` is relative to the file that `span` is in. What was read is recorded in `inputs`, with its SHA-256."""
     path = Path(span.source.name).parent / written
+    revision = revision_of(span.source)
     try:
-        if path.exists() and not path.is_file():
-            raise error(f"{path} is not a file", span, "name a file")
-        with path.open("rb") as file:
-            data = file.read(MAX_INPUT_BYTES + 1)
+        data = revision.read(path, MAX_INPUT_BYTES) if revision else _from_disk(path, span)
     except (OSError, ValueError) as problem:
         reason = getattr(problem, "strerror", None) or problem
-        raise error(f"cannot read {path}: {reason}", span, _hint(path, written)) from None
+        hint = "a revision has only what was committed, and no submodule's files" if revision else _hint(path, written)
+        raise error(f"cannot read {path}: {reason}", span, hint) from None
     if len(data) > MAX_INPUT_BYTES:
         raise error(f"{path} is larger than {MAX_INPUT_BYTES >> 20} MB", span, "split it, or drop unused columns")
     inputs[path.resolve()] = hashlib.sha256(data).hexdigest()
     return path, data
+
+
+def _from_disk(path: Path, span: Span) -> bytes:
+    if path.exists() and not path.is_file():
+        raise error(f"{path} is not a file", span, "name a file")
+    with path.open("rb") as file:
+        return file.read(MAX_INPUT_BYTES + 1)
 
 
 def _hint(path: Path, written: str) -> str:

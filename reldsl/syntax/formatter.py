@@ -27,6 +27,17 @@ def format_source(source: Source) -> str:
     return text
 
 
+def one_line(span: Span) -> str:
+    """An expression or an argument, as it would be laid out without its comments on a line of any length."""
+    text = span.source.text[span.start : span.end]
+    if "\n" not in text:
+        return text
+    bare = _STRING_OR_COMMENT.sub(lambda found: "" if found[1] else found[0], f"return f({text})")
+    _, tokens = parse_with_tokens(Source(span.source.name, bare))
+    whole = flat(outline(bare, tokens, {0}).items[0].pieces)
+    return whole.removeprefix("return f(")[:-1] if whole else span.text
+
+
 def _write_items(brackets: Brackets, indent: str, lines: list[str]) -> None:
     for item in brackets.items:
         lines += (comment and indent + comment for comment in item.above)
