@@ -143,5 +143,5 @@ class RenewalWaves:
         found *= np.exp(np.outer(shares, DAMPING / 2))[:, None, None]
         value = found[:, :, 0, -1].T
         # The sums share their rounding, so their differences may not show it.
-        rounding = EPSILON * np.outer(abs(filtered[:, 0, -1]).sum(axis=1), np.exp(shares * DAMPING[-1] / 2))
+        rounding = 8 * EPSILON * np.outer(abs(filtered[:, 0, -1]).sum(axis=1), np.exp(shares * DAMPING[-1] / 2))
         return value, abs(found - value.T[..., None, None]).max(axis=(2, 3)).T + rounding
