@@ -21,9 +21,10 @@ def report(model: Path, output: Path | None, overrides: dict[str, str]) -> None:
     """Write the results as one HTML file that works offline."""
     from reldsl.report.terminal import print_results
 
-    compiled = Model(compile_file(model, overrides), model)
+    program = compile_file(model, overrides)
+    compiled = Model(program, model)
     output = output or model.with_suffix(".html")
     results = compiled.report(output)
-    print_results(results)
+    print_results(results, [one.limit for one in program.requirements])
     click.echo(printable(f"Wrote {output}"))
     exit_with_verdict(results)
