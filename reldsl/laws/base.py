@@ -1,7 +1,7 @@
 """What every life law provides."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -39,7 +39,11 @@ class Law(ABC):
     def survival(self, age: Array, parameters: Array, hazard: bool) -> Survival:
         """For ages from 0 to inf. `parameters` unpacks into arrays that broadcast against `age`."""
 
-    def turning_age(self, parameters: Array) -> Array:
+    def reliability(self, age: Array, parameters: Sequence[Array]) -> Array:
+        """R alone, at finite ages, for a law that has a quicker way to it."""
+        return np.exp(self.survival(age, np.array(np.broadcast_arrays(*parameters)), hazard=False).log_r)
+
+    def turning_age(self, parameters: Array | Sequence[Array]) -> Array:
         """The age at which an effect that holds only early reverses. It must not depend on that parameter."""
         raise NotImplementedError
 

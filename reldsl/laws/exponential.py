@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import numpy as np
 
 from reldsl.fuzzy.formula import Scalar, apply
@@ -16,6 +18,9 @@ class Exponential(Law):
         # A rate of 0 never fails, even at an infinite age.
         log_cumulative = np.log(np.where(rate > 0, rate * age, 0.0))
         return from_cumulative_hazard(log_cumulative, np.log(rate) if hazard else None)
+
+    def reliability(self, age: Array, parameters: Sequence[Array]) -> Array:
+        return np.exp(age * -parameters[0])
 
     def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
         age: Array = np.exp(log_cumulative) / parameters[0]

@@ -1,5 +1,6 @@
 import math
 
+from collections.abc import Sequence
 import numpy as np
 
 from reldsl.fuzzy.formula import Scalar, apply, product
@@ -21,7 +22,7 @@ class Lognormal(Law):
             log_h = np.where(age > 0, log_h - np.log(sigma * age), -np.inf)
         return Survival(log_r, log_q, log_h)
 
-    def turning_age(self, parameters: Array) -> Array:
+    def turning_age(self, parameters: Array | Sequence[Array]) -> Array:
         median: Array = parameters[0]
         return median
 

@@ -1,6 +1,7 @@
 import math
 from functools import cache
 
+from collections.abc import Sequence
 import numpy as np
 
 from reldsl.laws.base import Effect, Law, LawEntry, Life
@@ -47,7 +48,7 @@ class Normal(Law):
         log_r, log_q, log_h = standard_normal((age - mean) / sd, hazard)
         return Survival(log_r, log_q, None if log_h is None else log_h - np.log(sd))
 
-    def turning_age(self, parameters: Array) -> Array:
+    def turning_age(self, parameters: Array | Sequence[Array]) -> Array:
         mean: Array = parameters[0]
         return mean
 

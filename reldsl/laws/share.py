@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from collections.abc import Sequence
 import numpy as np
 
 from reldsl.fuzzy.formula import Scalar, apply, complement, product
@@ -25,7 +26,7 @@ class Share(Law):
         log_h = None if whole.log_h is None else np.where(parameters[-1] > 0, whole.log_h + log_share, -np.inf)
         return from_cumulative_hazard(whole.log_cumulative + log_share, log_h)
 
-    def turning_age(self, parameters: Array) -> Array:
+    def turning_age(self, parameters: Array | Sequence[Array]) -> Array:
         return self._inner.turning_age(parameters[:-1])
 
     def age_at(self, log_cumulative: Array, parameters: Array) -> Array:

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 import numpy as np
 
 from reldsl.diagnostics import error
@@ -18,7 +19,13 @@ class Weibull(Law):
         log_h = np.log(shape / scale) + log_power(log_age, shape - 1) if hazard else None
         return from_cumulative_hazard(shape * log_age, log_h)
 
-    def turning_age(self, parameters: Array) -> Array:
+    def reliability(self, age: Array, parameters: Sequence[Array]) -> Array:
+        shape, scale = parameters
+        found: Array = np.log(age) - np.log(scale)
+        found *= shape
+        return np.exp(np.negative(np.exp(found, out=found), out=found), out=found)
+
+    def turning_age(self, parameters: Array | Sequence[Array]) -> Array:
         scale: Array = parameters[1]
         return scale
 
@@ -52,8 +59,8 @@ class PowerLaw(Law):
         log_h = np.log(shape * lambda0) + log_power(log_age, shape - 1) if hazard else None
         return from_cumulative_hazard(np.log(lambda0) + shape * log_age, log_h)
 
-    def turning_age(self, parameters: Array) -> Array:
-        return np.ones(parameters.shape[1:])
+    def turning_age(self, parameters: Array | Sequence[Array]) -> Array:
+        return np.ones(np.shape(parameters[1]))
 
     def age_at(self, log_cumulative: Array, parameters: Array) -> Array:
         shape, lambda0 = parameters

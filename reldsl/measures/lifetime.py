@@ -61,7 +61,7 @@ class Reliability(AtTimes, Surviving):
 
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
         if self._given is None:
-            return instants.cumulative_hazard(lifetime, points)
+            return instants.cumulative_hazard(lifetime, points, only_r=self.answer_rises)
         return instants.cumulative_hazard_after(lifetime, points, self._given)
 
 

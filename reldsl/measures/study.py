@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reldsl.diagnostics import Refusal
-from reldsl.fuzzy.defuzzify import defuzzify, missing_levels
+from reldsl.fuzzy.defuzzify import defuzzify
 from reldsl.logspace import Array
 from reldsl.measures import published
 from reldsl.measures.batches import run_term
@@ -130,13 +130,13 @@ class Study:
 
     def _defuzzified(self) -> Array:
         known = self.cuts(np.union1d(self.levels, _BASE_LEVELS))
-        for _ in range(_MOST_REFINEMENTS * (self.options.defuzzify != "mean_of_maxima")):
-            with np.errstate(all="ignore"):
-                missing = missing_levels(known.alphas, known.value[0], known.value[1], known.error.max(axis=(0, 1)))
-            if not len(missing):
+        for refinements_left in range(_MOST_REFINEMENTS, -1, -1):
+            noise = known.error.max(axis=(0, 1))
+            value, missing = defuzzify(self.options.defuzzify, known.alphas, known.value[0], known.value[1], noise)
+            if not len(missing) or not refinements_left:
                 break
             known = self.cuts(np.union1d(known.alphas, missing))
-        return defuzzify(self.options.defuzzify, known.alphas, *known.value)
+        return value
 
     @cached_property
     def result(self) -> Result:

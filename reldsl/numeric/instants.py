@@ -59,8 +59,11 @@ def density(lifetime: Lifetime, times: Array) -> Estimate:
     return Estimate(value, value * relative_error(lifetime, log_density))
 
 
-def cumulative_hazard(lifetime: Lifetime, times: Array) -> Estimate:
-    """−log R, which holds the digits of both R and Q."""
+def cumulative_hazard(lifetime: Lifetime, times: Array, only_r: bool = False) -> Estimate:
+    """−log R, which holds the digits of both R and Q; with `only_r`, perhaps only those of R."""
+    if only_r and (rounding := lifetime.plan.plain_error):
+        log_r = lifetime.log_r_at(Moments.of(lifetime.vectors, times))
+        return Estimate(-log_r + 0.0, rounding + relative_error(lifetime, log_r))
     found = lifetime.at(Moments.of(lifetime.vectors, times))
     value = -found.log_r + 0.0
     return Estimate(value, np.minimum(value, 1) * relative_error(lifetime, np.minimum(found.log_r, found.log_q)))

@@ -1,6 +1,7 @@
 """The step that evaluates every element of one law in one call."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +47,25 @@ class LeafRunner(Runner):
 
     def _time_of(self, age: Array) -> Array:
         return age if self._stress is None else np.where(age == 0, 0.0, age / self._stress)
+
+    @cached_property
+    def _by_vector(self) -> list[tuple[Array, Array | None]]:
+        """Each parameter as vectors × 1 × rows, and its late values if they differ."""
+        early, late = (np.ascontiguousarray(own.swapaxes(1, 2))[:, :, None] for own in (self._parameters, self._parameters if self._late is None else self._late))
+        return [(own, None if np.array_equal(own, other) else other) for own, other in zip(early, late, strict=True)]
+
+    def run_plain(self, table: Array, moments: Moments) -> Array:
+        if self._onset is not None:
+            return super().run_plain(table, moments)
+        vectors, age = moments.vectors, moments.times[..., None]
+        chosen = slice(vectors[0], vectors[0] + 1) if len(vectors) == 1 else vectors
+        if self._stress is not None:
+            age = age * self._stress.T[chosen, None]
+        parameters = [early[chosen] for early, _ in self._by_vector]
+        for place, (_, late) in enumerate(self._by_vector):
+            if late is not None and age.max() > (turn := self._law.turning_age(parameters)).min():
+                parameters[place] = np.where(age > turn, late[chosen], parameters[place])
+        return self._law.reliability(age, parameters)
 
     def run(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         vectors = moments.vectors

@@ -5,7 +5,7 @@ import numpy as np
 from reldsl.numeric.periods import Period
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.spans import FOR_EVER, horizons
-from reldsl.numeric.summaries import Estimate, curve_of, mean_life
+from reldsl.numeric.summaries import Estimate, r_curve_of, mean_life
 
 
 def mean_of(lifetime: Lifetime) -> Estimate:
@@ -13,9 +13,9 @@ def mean_of(lifetime: Lifetime) -> Estimate:
         return Estimate(known, known * lifetime.error)
     if lifetime.plan.phases:
         return _mean_over_cycles(lifetime)
-    value, error = mean_life(curve_of(lifetime), len(lifetime.vectors), lifetime.plan.tolerance)
+    value, error = mean_life(r_curve_of(lifetime), len(lifetime.vectors), lifetime.plan.tolerance)
     return Estimate(
-        value, error + np.where(np.isfinite(value), value * (lifetime.error - lifetime.plan.tolerance), 0.0)
+        value, error + np.where(np.isfinite(value), value * (lifetime.error - lifetime.plan.tolerance + (lifetime.plan.plain_error or 0.0)), 0.0)
     )
 
 

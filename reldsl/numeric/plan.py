@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -16,6 +17,7 @@ from reldsl.logspace import EPSILON, Array, Indices, Mask, Survival
 # Values per array in one step: small enough to stay in cache, large enough to hide Python's overhead.
 _CHUNK = 2**15
 _MOST_VALUES = 2**22
+_ROWS_WORTH_PLAIN, _MOST_PLAIN_ERROR = 100, 5e-11
 
 
 class View(Enum):
@@ -93,6 +95,10 @@ class Runner(ABC):
         log_r, log_q, _ = self.run(table, for_ever, hazard=False)
         return Survival(log_r, log_q, np.full_like(log_r, -np.inf))
 
+    def run_plain(self, table: Array, moments: Moments) -> Array:
+        """R alone, as plain numbers: lines × points × the step's rows. Only for a step that `has_plain_form`."""
+        return np.exp(np.moveaxis(self.run(Survival(table, table), moments, hazard=False).log_r, 0, -1))
+
     @property
     def rhythm(self) -> Rhythm | None:
         return None
@@ -140,6 +146,9 @@ class Step(ABC):
     @abstractmethod
     def bind(self, values: Values) -> Runner: ...
 
+    def count_copies(self, copies: Array) -> None:  # noqa: B027
+        """Sets its rows to how many elements each stands for."""
+
     @abstractmethod
     def describe(self) -> str:
         """One line for `reldsl explain`: what it does, and why that way."""
@@ -172,6 +181,11 @@ class Step(ABC):
     def phases(self) -> int:
         """How many stretches its duty and its schedules cut one cycle into; 0 if it has none."""
         return 0
+
+    @property
+    def has_plain_form(self) -> bool:
+        """A step that reads other rows has one only if it says so."""
+        return True
 
     @property
     def knows_mean(self) -> bool:
@@ -226,6 +240,20 @@ class Plan:
     @property
     def is_redundant(self) -> bool:
         return any(step.is_redundant for step in self.steps)
+
+    @cached_property
+    def plain_error(self) -> float | None:
+        """The relative error of R from a run in plain numbers; None if such a run would not pay, or not be right.
+
+        Each element's R is then rounded, and the copies of an array all in the same direction.
+        """
+        if self.rows < _ROWS_WORTH_PLAIN or not all(step.has_plain_form for step in self.steps):
+            return None
+        copies = np.ones(self.rows)
+        for step in self.steps:
+            step.count_copies(copies)
+        error = EPSILON * float(copies[self.outputs].max())
+        return error if error < _MOST_PLAIN_ERROR else None
 
     def bind(self, unknowns: Array, late: Array | None = None) -> "Lifetime":
         """`unknowns` is parameter vectors × the plan's unknowns; for `late` see Values."""
@@ -293,15 +321,31 @@ class Lifetime:
         """Outputs × lines × points."""
         return Survival(*self._outputs_at(moments, hazard))
 
-    def _outputs_at(self, moments: Moments, hazard: bool) -> Array:
+    def log_r_at(self, moments: Moments) -> Array:
+        """For when Q is not wanted. It may have only an absolute error of `plan.plain_error`, and underflow."""
+        if self.plan.plain_error is None or np.isinf(moments.offset).any():
+            return self.at(moments).log_r
+        found = np.empty(moments.offset.shape)
+        for chunk in self._chunks(moments):
+            own = moments.select(*chunk)
+            table = np.empty((*own.offset.shape, self.plan.rows))
+            for step, runner in zip(self.plan.steps, self.runners, strict=True):
+                table[..., step.rows] = runner.run_plain(table, own)
+            found[chunk] = table[..., self.plan.outputs[0]]
+        return np.log(np.minimum(found, 1.0))
+
+    def _chunks(self, moments: Moments) -> Iterator[tuple[slice, slice]]:
         lines, points = moments.offset.shape
-        result = np.empty((2 + hazard, len(self.plan.outputs), lines, points))
         points_at_once = max(1, min(points, self._chunk))
         lines_at_once = self._chunk // points_at_once
         for line in range(0, lines, lines_at_once):
             for point in range(0, points, points_at_once):
-                chunk = slice(line, line + lines_at_once), slice(point, point + points_at_once)
-                result[:, :, *chunk] = self._run(moments.select(*chunk), hazard)
+                yield slice(line, line + lines_at_once), slice(point, point + points_at_once)
+
+    def _outputs_at(self, moments: Moments, hazard: bool) -> Array:
+        result = np.empty((2 + hazard, len(self.plan.outputs), *moments.offset.shape))
+        for chunk in self._chunks(moments):
+            result[:, :, *chunk] = self._run(moments.select(*chunk), hazard)
         return result
 
     def _run(self, moments: Moments, hazard: bool) -> Array:

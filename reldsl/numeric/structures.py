@@ -8,6 +8,9 @@ import numpy as np
 from reldsl.logspace import LARGEST, Array, Indices, Survival, log_complement, log_sum, weighted
 from reldsl.numeric.plan import Moments, Runner, Step, Values
 
+# So many members may be taken one by one, each for all the blocks of a step at once.
+FEW_MEMBERS = 12
+
 
 @dataclass(frozen=True, eq=False)
 class Combination(Step, Runner):
@@ -22,6 +25,13 @@ class Combination(Step, Runner):
 
     def settle(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         return self.run(table, moments, hazard)
+
+    @property
+    def has_plain_form(self) -> bool:
+        return False
+
+    def count_copies(self, copies: Array) -> None:
+        copies[self.rows] = (copies[self.members] * self.quantities).sum(axis=0)
 
     @property
     def is_redundant(self) -> bool:
@@ -55,6 +65,15 @@ class Combination(Step, Runner):
 
 
 class Series(Combination):
+    @property
+    def has_plain_form(self) -> bool:
+        return True
+
+    def run_plain(self, table: Array, moments: Moments) -> Array:
+        each = table.take(self.members, axis=-1)
+        found: Array = (each if self._copies is None else each**self.quantities).prod(axis=-2)
+        return found
+
     def run(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         log_h = log_sum(self._log_copies(table.log_hazard[self.members])) if hazard else None
         return Survival(*self._all_and_any(table.log_r, table.log_q), log_h)
@@ -64,6 +83,18 @@ class Series(Combination):
 
 
 class Parallel(Combination):
+    @property
+    def has_plain_form(self) -> bool:
+        return True
+
+    def run_plain(self, table: Array, moments: Moments) -> Array:
+        if self._copies is not None or len(self.members) > FEW_MEMBERS:
+            return -np.expm1((np.log1p(-np.minimum(table.take(self.members, axis=-1), 1.0)) * self.quantities).sum(axis=-2))
+        found = table.take(self.members[0], axis=-1)
+        for rows in self.members[1:]:
+            found += (1 - found) * table.take(rows, axis=-1)
+        return found
+
     def run(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         log_q, log_r = self._all_and_any(table.log_q, table.log_r)
         return Survival(log_r, log_q, self._hazard(table, log_r) if hazard else None)

@@ -37,6 +37,16 @@ def curve_of(lifetime: Lifetime) -> Curve:
     return lambda vectors, times: lifetime.at(Moments.of(vectors, times))
 
 
+def r_curve_of(lifetime: Lifetime) -> Curve:
+    """Quicker, but with no digits in a small Q."""
+
+    def curve(vectors: Indices, times: Array) -> Survival:
+        log_r = lifetime.log_r_at(Moments.of(vectors, times))
+        return Survival(log_r, log_complement(log_r))
+
+    return curve
+
+
 def _at_one_time(curve: Curve, vectors: Indices, time: float) -> Survival:
     found = curve(vectors, np.full((len(vectors), 1), time))
     return Survival(found.log_r[:, 0], found.log_q[:, 0])

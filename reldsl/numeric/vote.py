@@ -9,7 +9,7 @@ import numpy as np
 
 from reldsl.logspace import LOG_HALF, Array, Survival, balanced, log_complement, log_power, log_sum, weighted
 from reldsl.numeric.plan import Moments
-from reldsl.numeric.structures import Combination
+from reldsl.numeric.structures import FEW_MEMBERS, Combination
 
 
 class Tally(NamedTuple):
@@ -56,6 +56,23 @@ class Vote(Combination):
 
     def describe(self) -> str:
         return f"{self._blocks(f'{self.needed:,}-of-{self.total:,}')}: the Poisson-binomial tail"
+
+    @property
+    def has_plain_form(self) -> bool:
+        return self.total <= FEW_MEMBERS
+
+    def run_plain(self, table: Array, moments: Moments) -> Array:
+        # The chance that so many or more of the members so far work.
+        at_least: dict[int, Array] = {}
+        for taken, rows in enumerate(np.repeat(self.members, self.quantities[:, 0].astype(int), axis=0), 1):
+            works = table.take(rows, axis=-1)
+            for count in range(min(taken, self.needed), max(0, self.needed - 1 - self.total + taken), -1):
+                fewer = at_least.get(count - 1, 1.0)
+                if count in at_least:
+                    at_least[count] = at_least[count] + works * (fewer - at_least[count])
+                else:
+                    at_least[count] = works * fewer if count > 1 else works
+        return at_least[self.needed]
 
     def run(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         quantities = self.quantities[:, 0]
