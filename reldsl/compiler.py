@@ -1,6 +1,8 @@
 """The whole pipeline: text → tree → graph → plans, and then results."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -79,6 +81,19 @@ def standard_queries(program: Program, system: Member, mission: float) -> list[Q
     return [Query(query.measure, system.span, query.study) for query in map(program.query, texts)]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes many objects and frees none, so the garbage collector would take half the time for nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     """Each pass logs what is wrong and carries on with the rest, so that one run shows all the errors."""
     log = Log()
