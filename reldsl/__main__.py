@@ -1,3 +1,19 @@
-from reldsl.cli import main
+"""The process behind the `reldsl` command."""
 
-main(prog_name="reldsl")
+import gc
+
+
+def run() -> None:
+    # What has been imported lives to the end, and so does the model: neither is worth the collector's visits,
+    # the last of which, at exit, takes as long as checking a small model.
+    gc.freeze()
+    from reldsl.cli import main
+
+    try:
+        main(prog_name="reldsl")
+    finally:
+        gc.freeze()
+
+
+if __name__ == "__main__":
+    run()

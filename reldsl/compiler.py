@@ -1,8 +1,6 @@
 """The whole pipeline: text → tree → graph → plans, and then results."""
 
-import gc
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +16,7 @@ from reldsl.model.graph import Member, ModelGraph
 from reldsl.model.includes import parse_with_includes
 from reldsl.model.scope import Scope, declared_twice
 from reldsl.plan.planner import Planner
+from reldsl.startup import collector_paused
 from reldsl.syntax import tree
 from reldsl.syntax.parser import parse_expression
 from reldsl.syntax.reading import source_of
@@ -81,19 +80,7 @@ def standard_queries(program: Program, system: Member, mission: float) -> list[Q
     return [Query(query.measure, system.span, query.study) for query in map(program.query, texts)]
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes many objects and frees none, so the garbage collector would take half the time for nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     """Each pass logs what is wrong and carries on with the rest, so that one run shows all the errors."""
     log = Log()

@@ -57,7 +57,9 @@ def defuzzify(method: str, alphas: Array, low: Array, high: Array, noise: Array)
             # The smaller end of each step bounds the area from below, however steep the flank.
             spans = high[:, own] - low[:, own]
             least_area = np.diff(alphas) @ np.minimum(spans[1:], spans[:-1])
-            (lows, low_doubt), (highs, high_doubt) = (fine.flank(end[:, own], _TOLERANCE * least_area / 2) for end in (low, high))
+            (lows, low_doubt), (highs, high_doubt) = (
+                fine.flank(end[:, own], _TOLERANCE * least_area / 2) for end in (low, high)
+            )
             highs, doubt = np.maximum(highs, lows), low_doubt + high_doubt
             allowed = _TOLERANCE * np.maximum(least_area, fine.weights @ (highs - lows) / 2) + noise[own]
             is_in_doubt = (doubt.sum(axis=0) > allowed) & (widths[own] > 1e3 * noise[own] + 1e-300)
@@ -65,4 +67,6 @@ def defuzzify(method: str, alphas: Array, low: Array, high: Array, noise: Array)
             found = by_area(fine.weights, lows, highs)
             value[own] = np.where(np.isnan(found), value[own], np.clip(found, lows.min(axis=0), highs.max(axis=0)))
     middles = (alphas[:-1] + alphas[1:]) / 2
-    return Defuzzified(np.where(np.isinf(high).any(axis=0), np.inf, value), middles[is_coarse & (np.diff(alphas) > 1e-9)])
+    return Defuzzified(
+        np.where(np.isinf(high).any(axis=0), np.inf, value), middles[is_coarse & (np.diff(alphas) > 1e-9)]
+    )

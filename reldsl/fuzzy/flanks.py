@@ -33,7 +33,9 @@ class FineLevels:
         points = np.arange(ends.shape[1])
         for straighten, restore in _SCALES:
             straight = straighten(ends[:, points])
-            cubic, quadratic = (restore(straight[0] + rule @ (straight - straight[0])) for rule in (self._cubic, self._quadratic))
+            cubic, quadratic = (
+                restore(straight[0] + rule @ (straight - straight[0])) for rule in (self._cubic, self._quadratic)
+            )
             own = self._by_step @ abs(cubic - quadratic)
             is_better = (own.sum(axis=0) < doubt[:, points].sum(axis=0)) | (straighten is np.positive)
             values[:, points[is_better]], doubt[:, points[is_better]] = cubic[:, is_better], own[:, is_better]
@@ -47,5 +49,7 @@ def _interpolation(alphas: Array, at: Array, order: int) -> Array:
     first, matrix = np.clip(np.searchsorted(alphas, at) - 2, 0, len(alphas) - order), np.zeros((len(at), len(alphas)))
     for own in range(order):
         others = [alphas[first + other] for other in range(order) if other != own]
-        matrix[np.arange(len(at)), first + own] = np.prod([(at - one) / (alphas[first + own] - one) for one in others], axis=0)
+        matrix[np.arange(len(at)), first + own] = np.prod(
+            [(at - one) / (alphas[first + own] - one) for one in others], axis=0
+        )
     return matrix

@@ -1,6 +1,6 @@
 import math
-
 from collections.abc import Sequence
+
 import numpy as np
 
 from reldsl.fuzzy.formula import Scalar, apply, product

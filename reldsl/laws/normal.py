@@ -1,7 +1,7 @@
 import math
+from collections.abc import Sequence
 from functools import cache
 
-from collections.abc import Sequence
 import numpy as np
 
 from reldsl.laws.base import Effect, Law, LawEntry, Life

@@ -1,8 +1,8 @@
 """A share of another law: what a common cause takes of it, or leaves."""
 
+from collections.abc import Sequence
 from functools import cache
 
-from collections.abc import Sequence
 import numpy as np
 
 from reldsl.fuzzy.formula import Scalar, apply, complement, product

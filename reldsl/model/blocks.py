@@ -6,7 +6,6 @@ from reldsl.model.block_kinds import BLOCKS
 from reldsl.model.expressions import bind
 from reldsl.model.graph import Block, Member
 from reldsl.model.networks import read_routes
-from reldsl.model.parts import parts_block
 from reldsl.model.references import Reference, resolve
 from reldsl.model.scope import Scope, unknown_word
 from reldsl.signature import Arguments
@@ -55,6 +54,8 @@ def _block(call: tree.Call, scope: Scope, name: str = "") -> Block:
     if word not in BLOCKS:
         raise _not_a_block(call, scope)
     if word == "parts":
+        from reldsl.model.parts import parts_block
+
         return parts_block(call, scope)
     signature, default_needed = BLOCKS[word]
     faults, members, links = Log(), list[Member](), tuple[tuple[int, int], ...]()

@@ -73,7 +73,8 @@ class States:
 
     @classmethod
     def starting(cls, start: Kernel, vectors: Indices) -> "States":
-        return cls(start.map(lambda array: array[:, vectors, 0]), vectors)
+        # Unlike indexing, `take` gives a contiguous array, which each later `take` would otherwise copy whole.
+        return cls(start.map(lambda array: array[:, :, 0].take(vectors, axis=1)), vectors)
 
     def change(self, chosen: Mask, function: Callable[[Kernel, "Layout", Indices], Kernel]) -> None:
         """`function` gets the chosen jobs' rows lined up by vector, that layout, and the jobs."""

@@ -51,7 +51,10 @@ class LeafRunner(Runner):
     @cached_property
     def _by_vector(self) -> list[tuple[Array, Array | None]]:
         """Each parameter as vectors × 1 × rows, and its late values if they differ."""
-        early, late = (np.ascontiguousarray(own.swapaxes(1, 2))[:, :, None] for own in (self._parameters, self._parameters if self._late is None else self._late))
+        early, late = (
+            np.ascontiguousarray(own.swapaxes(1, 2))[:, :, None]
+            for own in (self._parameters, self._parameters if self._late is None else self._late)
+        )
         return [(own, None if np.array_equal(own, other) else other) for own, other in zip(early, late, strict=True)]
 
     def run_plain(self, table: Array, moments: Moments) -> Array:

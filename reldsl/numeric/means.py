@@ -5,7 +5,7 @@ import numpy as np
 from reldsl.numeric.periods import Period
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.spans import FOR_EVER, horizons
-from reldsl.numeric.summaries import Estimate, r_curve_of, mean_life
+from reldsl.numeric.summaries import Estimate, mean_life, r_curve_of
 
 
 def mean_of(lifetime: Lifetime) -> Estimate:
@@ -14,9 +14,8 @@ def mean_of(lifetime: Lifetime) -> Estimate:
     if lifetime.plan.phases:
         return _mean_over_cycles(lifetime)
     value, error = mean_life(r_curve_of(lifetime), len(lifetime.vectors), lifetime.plan.tolerance)
-    return Estimate(
-        value, error + np.where(np.isfinite(value), value * (lifetime.error - lifetime.plan.tolerance + (lifetime.plan.plain_error or 0.0)), 0.0)
-    )
+    further = lifetime.error - lifetime.plan.tolerance + (lifetime.plan.plain_error or 0.0)
+    return Estimate(value, error + np.where(np.isfinite(value), value * further, 0.0))
 
 
 def _mean_over_cycles(lifetime: Lifetime) -> Estimate:

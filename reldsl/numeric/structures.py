@@ -89,8 +89,10 @@ class Parallel(Combination):
 
     def run_plain(self, table: Array, moments: Moments) -> Array:
         if self._copies is not None or len(self.members) > FEW_MEMBERS:
-            return -np.expm1((np.log1p(-np.minimum(table.take(self.members, axis=-1), 1.0)) * self.quantities).sum(axis=-2))
-        found = table.take(self.members[0], axis=-1)
+            log_q = np.log1p(-np.minimum(table.take(self.members, axis=-1), 1.0))
+            by_logs: Array = -np.expm1((log_q * self.quantities).sum(axis=-2))
+            return by_logs
+        found: Array = table.take(self.members[0], axis=-1)
         for rows in self.members[1:]:
             found += (1 - found) * table.take(rows, axis=-1)
         return found

@@ -1,8 +1,11 @@
 """Runs the grammar, and carries on after a declaration that does not parse."""
 
+import os
 import re
+import sys
 from collections.abc import Iterator
 from functools import cache
+from importlib.util import cache_from_source
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -39,6 +42,13 @@ class _FreeLineBreaks(PostLex):
             yield token
 
 
+def _cache_file() -> str | bool:
+    """Lark's tables are kept with this module's bytecode, and on the same terms. Lark notices a changed grammar."""
+    path = Path(cache_from_source(__file__)).with_suffix(".tables")
+    is_allowed = path.exists() or (not sys.dont_write_bytecode and os.access(path.parent, os.W_OK))
+    return str(path) if is_allowed else False
+
+
 @cache
 def _lark() -> Lark:
     # The wheel carries the grammar beside this file; a checkout has it at its top level.
@@ -51,6 +61,7 @@ def _lark() -> Lark:
         postlex=_FreeLineBreaks(),
         transformer=TreeBuilder(),
         maybe_placeholders=False,
+        cache=_cache_file(),
     )
 
 
