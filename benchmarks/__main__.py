@@ -9,6 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks import workloads
+from benchmarks.timing import Row
 
 
 def processor() -> str:
@@ -22,6 +23,13 @@ def seconds(time: float) -> str:
     return f"{time:.3g} s" if time >= 0.9995 else f"{1000 * time:.3g} ms"
 
 
+def line_of(row: Row) -> str:
+    ours, theirs = (f"{amount / 1e6:.0f} MB" if row.is_memory else seconds(amount) for amount in (row.ours, row.theirs))
+    ratio = row.ours / row.theirs
+    target = "" if row.target is None else f"{row.target:.3g}" + " **missed**" * (ratio > row.target)
+    return f"| {row.workload} | {ours} | {row.baseline} | {theirs} | {ratio:.{2 if ratio < 1 else 3}g} | {target} |"
+
+
 def main() -> None:
     known = [module.name for module in pkgutil.iter_modules(workloads.__path__)]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -33,11 +41,10 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     machine = f"{processor()}, {os.cpu_count()} cores, {platform.system()}"
     print(f"{machine}, Python {platform.python_version()}, NumPy {version('numpy')}.\n")
-    print("| Workload | reldsl | Baseline | Its time | Ratio |\n|---|--:|---|--:|--:|")
+    print("| Workload | reldsl | Baseline | Its figure | Ratio | At most |\n|---|--:|---|--:|--:|--:|")
     for name in names:
         for row in import_module(f"{workloads.__name__}.{name}").measure():
-            cells = (row.workload, seconds(row.ours), row.baseline, seconds(row.theirs), f"{row.ours / row.theirs:.2f}")
-            print(f"| {' | '.join(cells)} |", flush=True)
+            print(line_of(row), flush=True)
 
 
 main()

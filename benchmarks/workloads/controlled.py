@@ -70,4 +70,4 @@ def measure() -> Iterator[Row]:
     )
     np.testing.assert_allclose(model.compute(curve).value, by_expm(lives, controls), rtol=1e-8)
     times = race(lambda: model.compute(curve), lambda: by_expm(lives, controls))
-    yield Row(f"Controlled, N = {SIZE}, run", "a loop of `expm`", *times)
+    yield Row(f"Controlled, N = {SIZE}, run", "a loop of `expm`", *times, 1 / 20)

@@ -1,61 +1,48 @@
-"""Stages in series, each a parallel pair and a 2-of-3 vote, with every Weibull law distinct."""
+"""The staged diagram beside RePyability and beside NumPy written for that one structure."""
 
+import json
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 import reldsl
-from benchmarks.timing import Row, race
+from benchmarks.staged_model import CURVE, TIMES, by_hand, in_repyability, model_text, parameters
+from benchmarks.timing import Row, has_peer, output_of, python, race
 
 SIZES = (100, 1_000, 10_000)
-POINTS = 1000
-# R is still about 1e-8 here at the largest size, so the comparison is not one of zeros.
-END = 2000.0
 
 
-def parameters(size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Shapes and scales, as stages × 5."""
-    random = np.random.default_rng(size)
-    return random.uniform(1.1, 3, (size // 5, 5)).round(6), random.uniform(5000, 20000, (size // 5, 5)).round(3)
-
-
-def model_text(shapes: np.ndarray, scales: np.ndarray) -> str:
-    laws = (
-        f"weibull(shape = {shape}, scale = {scale} h)" for shape, scale in zip(shapes.flat, scales.flat, strict=True)
+def _whole_process(size: int, folder: str) -> Row:
+    path = Path(folder, "staged.rel")
+    path.write_text(model_text(size))
+    ours, theirs = ("-m", "reldsl", "run", str(path), "--json"), ("-m", "benchmarks.staged_model", str(size))
+    found, expected = json.loads(output_of(*ours))["results"], json.loads(output_of(*theirs))
+    for name in ("r", "life"):
+        np.testing.assert_allclose(found[name]["value"], expected[name], rtol=1e-8)
+    return Row(
+        f"Staged, N = {size:,}, whole process", "RePyability", *race(python(*ours), python(*theirs), repeats=3), 1 / 3
     )
-    elements = [f"element e{place} {{ life = {law} }}" for place, law in enumerate(laws)]
-    return "\n".join([*elements, f"system plant = {_structure(shapes.size)}"])
-
-
-def python_text(shapes: np.ndarray, scales: np.ndarray) -> str:
-    laws = (f"weibull(shape = {shape}, scale = {scale})" for shape, scale in zip(shapes.flat, scales.flat, strict=True))
-    elements = [f"e{place} = element(life = {law})" for place, law in enumerate(laws)]
-    return "\n".join([*elements, f"plant = {_structure(shapes.size)}"])
-
-
-def _structure(size: int) -> str:
-    stages = (f"parallel(e{n}, e{n + 1}), vote(e{n + 2}, e{n + 3}, e{n + 4})" for n in range(0, size, 5))
-    return "series(\n  " + ",\n  ".join(stages) + "\n)"
-
-
-def by_hand(shapes: np.ndarray, scales: np.ndarray) -> np.ndarray:
-    times = np.linspace(0, END, POINTS)
-    a, b, c, d, e = np.exp(-((times / scales.T[..., None]) ** shapes.T[..., None]))
-    return ((1 - (1 - a) * (1 - b)) * (c * d + c * e + d * e - 2 * c * d * e)).prod(axis=0)
-
-
-def _measure(size: int) -> Iterator[Row]:
-    shapes, scales = parameters(size)
-    text, as_python = model_text(shapes, scales), python_text(shapes, scales)
-    model, curve = reldsl.loads(text), f"reliability(plant, at = 0 .. {END} h, points = {POINTS})"
-    np.testing.assert_allclose(model.compute(curve).value, by_hand(shapes, scales), rtol=1e-9)
-    loading = race(lambda: reldsl.loads(text), lambda: compile(as_python, "staged", "exec"))
-    yield Row(f"Staged, N = {size:,}, load", "Python's `compile`", *loading)
-    # Unlike `run`, `compute` keeps no result, so each call runs the plan again.
-    running = race(lambda: model.compute(curve), lambda: by_hand(shapes, scales))
-    yield Row(f"Staged, N = {size:,}, run", "NumPy for this structure", *running)
 
 
 def measure() -> Iterator[Row]:
-    for size in SIZES:
-        yield from _measure(size)
+    size, with_peer = SIZES[-1], has_peer("repyability")
+    with tempfile.TemporaryDirectory() as folder:
+        yield from (_whole_process(each, folder) for each in SIZES if with_peer)
+    model, laws, title = reldsl.loads(model_text(size)), parameters(size), f"Staged, N = {size:,}, running the plan"
+
+    def run() -> np.ndarray:
+        """Unlike `run`, `compute` keeps no result, so each call runs the plan again."""
+        return model.compute(CURVE).value
+
+    np.testing.assert_allclose(run(), by_hand(*laws), rtol=1e-9)
+    yield Row(title, "NumPy for this structure", *race(run, lambda: by_hand(*laws)), 1.5)
+    if with_peer:
+        diagram = in_repyability(size)
+        yield Row(title, "RePyability", *race(run, lambda: diagram.sf(TIMES), repeats=3), 1 / 10)
+    fuzzy = reldsl.loads(model_text(size, " ± 5%"))
+    np.testing.assert_allclose(fuzzy.compute(CURVE).cuts[-1].low, run(), rtol=1e-9)
+    yield Row(
+        f"{title}, all fuzzy, 11 levels", "the crisp run", *race(lambda: fuzzy.compute(CURVE), run, repeats=3), 25
+    )
