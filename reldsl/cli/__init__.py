@@ -9,7 +9,9 @@ from reldsl.cli.check import check
 from reldsl.cli.common import Commands
 from reldsl.cli.diff import diff
 from reldsl.cli.explain import explain
+from reldsl.cli.export import export
 from reldsl.cli.fmt import fmt
+from reldsl.cli.import_ import import_
 from reldsl.cli.init import init
 from reldsl.cli.report import report
 from reldsl.cli.run import run
@@ -18,7 +20,7 @@ from reldsl.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[run, report, check, explain, init, fmt, diff],
+    commands=[run, report, check, explain, init, fmt, diff, import_, export],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="reldsl %(version)s")

@@ -78,6 +78,9 @@ model_argument = click.argument("model", type=click.Path(path_type=Path, readabl
 models_argument = click.argument(
     "models", metavar="MODEL...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
 )
+output_option = click.option(
+    "-o", "--output", type=click.Path(path_type=Path, readable=False), required=True, help="Where to write it."
+)
 set_option = click.option(
     "--set",
     "overrides",

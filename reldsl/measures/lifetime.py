@@ -56,6 +56,10 @@ class Reliability(AtTimes, Surviving):
         # Given survival to an age, R is the exponential of an integral of the hazard.
         self.dependence = Dependence.R_AT_ONE_TIME if given is None else Dependence.HAZARD
 
+    @property
+    def is_conditional(self) -> bool:
+        return self._given is not None
+
     def is_sum_over_series(self, plan: Plan) -> bool:
         return True
 

@@ -1,0 +1,1 @@
+"""From the model graph to a fault tree for other tools."""
