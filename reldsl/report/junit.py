@@ -39,11 +39,12 @@ def junit_of_error(model: Path, problem: ModelError) -> str:
 def may_replace_blindly(path: Path) -> bool:
     """A model with errors may not have named all its inputs. None of them is empty or an earlier JUnit file."""
     try:
-        if not path.is_file():
+        # Resolved, because new/../list.csv does not exist until its folder is made.
+        if not (target := path.resolve()).is_file():
             return True
-        with path.open("rb") as file:
+        with target.open("rb") as file:
             return file.read(len(_START)) in (b"", _START.encode())
-    except OSError:
+    except (OSError, ValueError, RuntimeError):
         return False
 
 
