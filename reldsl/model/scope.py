@@ -131,9 +131,12 @@ def in_dependency_order(definitions: Mapping[str, tree.Node], noun: str, log: Lo
     except nx.NetworkXUnfeasible:
         pass
     for knot in list(nx.strongly_connected_components(uses)):
-        first = min(knot, key=lambda name: definitions[name].span.start)
+        # In the order of the text: that of a set differs from run to run, and so would the cycle that is shown.
+        members = sorted(knot, key=lambda name: (definitions[name].span.start, name))
+        first = members[0]
         if len(knot) > 1 or uses.has_edge(first, first):
-            cycle = nx.find_cycle(uses.subgraph(knot).reverse(), first)
+            links = [(user, used) for user in members for used in uses.predecessors(user) if used in knot]
+            cycle = nx.find_cycle(nx.DiGraph(links), first)
             names = [edge[0] for edge in cycle]
             route = " → ".join([*names[:8], *["…"] * (len(names) > 8), names[0]])
             span = uses.edges[cycle[0][1], cycle[0][0]]["span"]
