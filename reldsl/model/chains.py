@@ -10,7 +10,7 @@ from reldsl.syntax import tree
 
 Arrows = dict[tuple[str, str], tree.Transition]
 
-_ATTRIBUTES = {"up": "the states in which it works: `up = [both, one]`", "start": "the state at t = 0: `start = both`"}
+ATTRIBUTES = {"up": "the states in which it works: `up = [both, one]`", "start": "the state at t = 0: `start = both`"}
 
 
 def add_chains(record: tree.Record, names: list[tree.Name | tree.Index], scope: Scope) -> None:
@@ -21,7 +21,7 @@ def add_chains(record: tree.Record, names: list[tree.Name | tree.Index], scope: 
     up = [_state(node, states) for node in (listed.items if isinstance(listed, tree.List) else [listed])]
     start = _state(written["start"].value, states)
     if not up:
-        raise error("`up` lists no state", listed.span, f"name {_ATTRIBUTES['up']}")
+        raise error("`up` lists no state", listed.span, f"name {ATTRIBUTES['up']}")
     _refuse_unreachable(start, arrows)
     for name, size in sizes.items():
         chain = Markov(
@@ -49,14 +49,14 @@ def _read_entries(record: tree.Record, scope: Scope) -> tuple[dict[str, tree.Att
             if isinstance(entry, tree.Transition):
                 _check_arrow(entry, arrows)
                 passages.append(_passage(entry, scope))
-            elif entry.name.word not in _ATTRIBUTES:
+            elif entry.name.word not in ATTRIBUTES:
                 hint = "it takes `up`, `start`, and transitions such as `both -> one = 2 fpmh`"
-                raise unknown_word(entry.name, "attribute", _ATTRIBUTES, f"`markov` takes no `{entry.name.word}`", hint)
+                raise unknown_word(entry.name, "attribute", ATTRIBUTES, f"`markov` takes no `{entry.name.word}`", hint)
             elif written.setdefault(entry.name.word, entry) is not entry:
                 raise declared_twice(entry.name, written[entry.name.word].name.span)
     faults.raise_errors()
     head = record.keyword.span.through(record.names[-1].span)
-    for word, meaning in _ATTRIBUTES.items():
+    for word, meaning in ATTRIBUTES.items():
         if word not in written:
             faults.error(f"`markov` needs `{word}`", head, f"add {meaning}")
     if not arrows:

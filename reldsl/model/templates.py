@@ -18,7 +18,7 @@ from reldsl.units import UNITS
 MAX_TEMPLATE_DEPTH = 30
 MAX_EXPANDED_PARTS = 300_000
 
-_IN_A_BODY = ("let", "control", "element", "markov", "block", "common", "return")
+IN_A_BODY = ("let", "control", "element", "markov", "block", "common", "return")
 
 
 class Template:
@@ -28,7 +28,7 @@ class Template:
         self._name, self._home, self._build = declaration.name.word, home, build
         self._description, self._calls = declaration.description, Counter[str]()
         faults = Log()
-        self._body = Declarations(declaration.body, faults, allowed=_IN_A_BODY)
+        self._body = Declarations(declaration.body, faults, allowed=IN_A_BODY)
         self._defaults: dict[str, tuple[tree.Name, tree.Node | None]] = {}
         for parameter in declaration.parameters:
             with faults:
