@@ -13,6 +13,7 @@ from reldsl.cli.export import export
 from reldsl.cli.fmt import fmt
 from reldsl.cli.import_ import import_
 from reldsl.cli.init import init
+from reldsl.cli.lsp import lsp
 from reldsl.cli.report import report
 from reldsl.cli.run import run
 from reldsl.version import __version__
@@ -20,7 +21,7 @@ from reldsl.version import __version__
 
 @click.group(
     cls=Commands,
-    commands=[run, report, check, explain, init, fmt, diff, import_, export],
+    commands=[run, report, check, explain, init, fmt, diff, import_, export, lsp],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="reldsl %(version)s")
