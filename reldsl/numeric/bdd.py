@@ -71,6 +71,9 @@ def _apply(manager: "BDDManager", gate: Gate, operands: list["BDDFunction"]) -> 
         return nodes[gate.diagram.root]
     if not gate.needed:
         return ~operands[0]
+    if 1 < gate.needed < len(operands):
+        # Members that share a common cause all begin at its level, and the later ones then lie lower.
+        operands.reverse()
     # From the bottom up, each operand is mostly put on top of what is there.
     operands.sort(key=lambda one: -(one.node_level() or 0))
     if gate.needed in (1, len(operands)):
