@@ -16,6 +16,7 @@ from reldsl.measures.sheet import Cell, Sheet
 from reldsl.model.graph import Element, Markov, Member, quantities_in
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.summaries import Estimate
+from reldsl.plan.ageing import never_fails
 from reldsl.plan.draft import Dependence, Row
 from reldsl.plan.planner import Planner
 from reldsl.plan.repairs import add_mean_failure_rate, add_mean_rate, repair_of
@@ -42,6 +43,9 @@ class MeanRepairTime(AtTimes):
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         lowering, quantities = planner.lowering(setting), quantities_in(target)
+        # A network's junction has no weight, and so needs no repair time.
+        perfect = {leaf for leaf in quantities if isinstance(leaf, Element) and never_fails(leaf, setting)}
+        quantities = {leaf: count for leaf, count in quantities.items() if leaf not in perfect} or quantities
         self._log_quantities = np.log(list(quantities.values()))[:, None, None]
         lives, repairs = [], []
         for leaf in quantities:
