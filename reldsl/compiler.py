@@ -1,7 +1,7 @@
 """The whole pipeline: text → tree → graph → plans, and then results."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from reldsl.diagnostics import Diagnostic, Log, Source
@@ -12,7 +12,7 @@ from reldsl.measures.results import Results
 from reldsl.model.build import build_model
 from reldsl.model.declarations import Declarations, defined_name
 from reldsl.model.duties import warn_of_unmet_modes
-from reldsl.model.graph import Member, ModelGraph
+from reldsl.model.graph import Member, ModelGraph, negation_in
 from reldsl.model.includes import parse_with_includes
 from reldsl.model.scope import Scope, declared_twice
 from reldsl.plan.planner import Planner
@@ -55,7 +55,7 @@ class Program:
         standard: dict[str, Query] = {}
         for system in self.graph.systems:
             with refusals_at(system.span):
-                mission = find_horizon(self.planner, system).mission
+                mission = 0.0 if negation_in(system) else find_horizon(self.planner, system).mission
             standard |= {f"{system.name}.{one.measure}": one for one in standard_queries(self, system, mission)}
         return standard
 
@@ -77,6 +77,9 @@ def standard_queries(program: Program, system: Member, mission: float) -> list[Q
         f"reliable_life({system.name}, reliability = {STANDARD_LEVEL:.0%})",
         f"reliability({system.name}, at = {mission:g} h)",
     )
+    if negation_in(system):
+        # It has no life, only a state at each time.
+        return [replace(program.query(f"unreliability({system.name}, at = 1 y)"), span=system.span)]
     return [Query(query.measure, system.span, query.study) for query in map(program.query, texts)]
 
 
