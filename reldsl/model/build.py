@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import PurePath
 from typing import NamedTuple
 
-from reldsl.diagnostics import Log, Source, Span, error
+from reldsl.diagnostics import Log, Source, Span, already_reported, error
 from reldsl.model.blocks import named_block
 from reldsl.model.chains import add_chains
 from reldsl.model.commons import add_common
@@ -65,9 +65,10 @@ def build_declarations(declarations: Declarations, scope: Scope, overrides: Mapp
     for record, names in named.leaves.items():
         with scope.log:
             _LEAVES[record.keyword.word](record, names, scope)
-    templates = scope.names("template")
+    templates = scope.templates if scope.depth else set(scope.names("template"))
     uses = {word: tree.List(one.span, list(parts_used(one, templates))) for word, one in named.structures.items()}
-    for word in in_dependency_order(uses, "the block", scope.log):
+    nouns = {word: "the template" if scope.declared[word].keyword == "template" else "the block" for word in uses}
+    for word in in_dependency_order(uses, nouns.__getitem__, scope.log):
         with scope.log:
             if isinstance(structure := named.structures[word], tree.Template):
                 scope.templates[word] = Template(structure, scope, build_declarations)
@@ -128,17 +129,21 @@ def _declare_names(declarations: Declarations, scope: Scope) -> _Named:
 
 def _blocks(definition: tree.Definition, scope: Scope) -> list[Member]:
     assert isinstance(definition.name, tree.Name | tree.Index)
-    members = []
-    for name, size in array_sizes([definition.name], scope).items():
-        if size is not None:
-            if not calls_a_template(definition.value, scope):
-                hint = (
-                    "an array of blocks needs fresh elements for each: `block lane[3] = channel()`, with a `template`"
-                )
-                raise error(f"every `{name.word}` would be the very same block", definition.value.span, hint)
-            refuse_expansion(size, definition.name, scope)
-        for suffix in [""] if size is None else (f"[{index + 1}]" for index in range(size)):
-            block = named_block(definition.value, scope, scope.prefix + name.word + suffix)
-            block.description = definition.description or block.description
-            members.append(Member(block, name.span))
-    return members
+    if not (sizes := array_sizes([definition.name], scope)):
+        raise already_reported()
+    ((name, size),) = sizes.items()
+
+    def made(suffix: str) -> Member:
+        block = named_block(definition.value, scope, scope.prefix + name.word + suffix)
+        block.description = definition.description or block.description
+        return Member(block, name.span)
+
+    if size is None:
+        return [made("")]
+    if not calls_a_template(definition.value, scope):
+        hint = "an array of blocks needs fresh elements for each: `block lane[3] = channel()`, with a `template`"
+        raise error(f"every `{name.word}` would be the very same block", definition.value.span, hint)
+    before = len(scope.graph.parts)
+    first = made("[1]")
+    refuse_expansion((size - 1) * (len(scope.graph.parts) - before), definition.name, scope)
+    return [first, *(made(f"[{index}]") for index in range(2, size + 1))]

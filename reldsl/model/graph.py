@@ -79,11 +79,9 @@ class Member(NamedTuple):
 
     def singles(self) -> list["Member"]:
         """Each member of an array apart."""
-        return (
-            [self]
-            if self.quantity == 1
-            else [self._replace(index_in_array=index + 1) for index in range(self.quantity)]
-        )
+        if isinstance(self.part, Leaf) and self.part.is_array and self.index_in_array is None:
+            return [self._replace(index_in_array=index + 1) for index in range(self.part.size)]
+        return [self]
 
 
 @dataclass(eq=False, slots=True, repr=False)

@@ -34,7 +34,7 @@ def evaluate_values(lets: Mapping[str, tree.Node], controls: Mapping[str, tree.R
         word: tree.List(record.span, [attribute for attribute in record.attributes if attribute.name.word != "kind"])
         for word, record in controls.items()
     }
-    for word in in_dependency_order({**lets, **uses}, "the value", scope.log):
+    for word in in_dependency_order({**lets, **uses}, lambda _: "the value", scope.log):
         with scope.log:
             if record := controls.get(word):
                 name = defined_name(record)

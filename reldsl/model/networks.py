@@ -50,10 +50,10 @@ def read_routes(
 
 
 def _check_arrow(before: list[int], after: list[int], arrow: tree.Name) -> None:
-    if arrow.word == "->" and (after == [IN] or before == [OUT]):
-        raise error("paths lead from `in` to `out`, so this link can be on none", arrow.span, "turn it round")
     if before == after and len(before) == 1:
         raise error("this links a member to itself", arrow.span, "remove the link")
+    if arrow.word == "->" and (after == [IN] or before == [OUT]):
+        raise error("paths lead from `in` to `out`, so this link can be on none", arrow.span, "turn it round")
 
 
 def _check_paths(call: tree.Call, members: list[Member], links: tuple[tuple[int, int], ...], log: Log) -> None:

@@ -88,9 +88,10 @@ def parts_block(call: tree.Call, scope: Scope) -> Block:
     rows, account = read_parts(data, str(path), options, scope.log)
     members: defaultdict[str, list[Member]] = defaultdict(list)
     for row in rows:
-        members[row.zone].append(_element(row, scope.graph))
+        members[row.zone].append(_element(row, scope.graph, scope.prefix))
     direct = members.get("") or [
-        Member(_series(own, call.span, Arguments(), scope.graph, zone), own[0].span) for zone, own in members.items()
+        Member(_series(own, call.span, Arguments(), scope.graph, scope.prefix + zone), own[0].span)
+        for zone, own in members.items()
     ]
     crews = Arguments({"crews": given["crews"]}, {word: at for word, at in given.spans.items() if word == "crews"})
     block = _series(direct, call.span, crews, scope.graph)
@@ -99,13 +100,13 @@ def parts_block(call: tree.Call, scope: Scope) -> Block:
     return block
 
 
-def _element(row: Row, graph: ModelGraph) -> Member:
+def _element(row: Row, graph: ModelGraph, prefix: str) -> Member:
     rate: Scalar = row.rate
     if row.min_rate < row.max_rate:
         rate = Unknown(FuzzyNumber(row.min_rate, row.rate, row.rate, row.max_rate), row.span)
     repair = None if row.repair is None else exponential_repair(row.repair)
     values = _DEFAULTS | {"life": Life(EXPONENTIAL, (rate,)), "stress": row.stress, "repair": repair}
-    element = Element(row.name, row.span, "", row.quantity, row.quantity > 1, Arguments(values, _Spelt(row)))
+    element = Element(prefix + row.name, row.span, "", row.quantity, row.quantity > 1, Arguments(values, _Spelt(row)))
     graph.add(element)
     return Member(element, row.span)
 

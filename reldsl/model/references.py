@@ -70,7 +70,7 @@ def _inside(member: Member, node: tree.Access) -> list[Member]:
     if word in inside:
         return inside[word]
     owner = node.owner.span.text
-    otherwise = (
-        f"it has {listing(list(inside)[:12], 'and')}" if inside else "only what a template made has names inside it"
-    )
+    otherwise = "a `.` reaches only the elements and blocks that a template declares"
+    if inside:
+        otherwise = f"it has {listing(list(inside)[:12], 'and')}"
     raise error(f"`{owner}` has no `{word}`", node.name.span, did_you_mean(word, inside, otherwise))

@@ -119,8 +119,10 @@ def _mixed_alphabets(word: str) -> str:
     return f"the `{cyrillic[0]}` in it is a Cyrillic letter among Latin ones; " if cyrillic else ""
 
 
-def in_dependency_order(definitions: Mapping[str, tree.Node], noun: str, log: Log) -> list[str]:
+def in_dependency_order(definitions: Mapping[str, tree.Node], noun: Callable[[str], str], log: Log) -> list[str]:
     """Each name after those that it uses. Names that take part in a cycle are reported and left out."""
+    if not definitions:
+        return []
     uses: nx.DiGraph[str] = nx.DiGraph()
     uses.add_nodes_from(definitions)
     for user, definition in definitions.items():
@@ -141,7 +143,9 @@ def in_dependency_order(definitions: Mapping[str, tree.Node], noun: str, log: Lo
             route = " → ".join([*names[:8], *["…"] * (len(names) > 8), names[0]])
             span = uses.edges[cycle[0][1], cycle[0][0]]["span"]
             log.error(
-                f"{noun} `{names[0]}` is defined in terms of itself: {route}", span, "remove one link of the cycle"
+                f"{noun(names[0])} `{names[0]}` is defined in terms of itself: {route}",
+                span,
+                "remove one link of the cycle",
             )
             uses.remove_nodes_from(knot)
     return list(nx.topological_sort(uses))

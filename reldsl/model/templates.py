@@ -12,6 +12,7 @@ from reldsl.model.expressions import evaluate
 from reldsl.model.graph import Block
 from reldsl.model.references import root_name
 from reldsl.model.scope import Scope, Shadowing, declared_twice
+from reldsl.model.uses import templates_called
 from reldsl.syntax import tree
 from reldsl.units import UNITS
 
@@ -41,6 +42,9 @@ class Template:
             )
         faults.raise_errors()
         self._returned = returns[0].value
+        # Known before any call, so that templates that multiply each other are refused at once.
+        called = (home.templates.get(word) for word in templates_called(declaration, home.templates))
+        self.least_parts: int = 1 + sum(one.least_parts for one in called if isinstance(one, Template))
 
     def _add_parameter(self, node: tree.Node) -> None:
         name, default = (node.name, node.value) if isinstance(node, tree.Attribute) else (node, None)
@@ -56,37 +60,31 @@ class Template:
 
     def __call__(self, call: tree.Call, caller: Scope, name: str) -> Block:
         if caller.depth >= MAX_TEMPLATE_DEPTH:
-            raise error(
-                f"templates call each other more than {MAX_TEMPLATE_DEPTH} deep", call.span, "merge some of them"
-            )
-        refuse_expansion(1, call, caller)
+            title = f"templates call each other more than {MAX_TEMPLATE_DEPTH} deep"
+            raise error(title, call.span, "merge some of them")
+        refuse_expansion(self.least_parts, call, caller)
         if not name:
             self._calls[caller.prefix] += 1
             name = f"{caller.prefix}{self._name}({self._calls[caller.prefix]})"
-        home = self._home
-        scope = replace(
-            home,
-            log=Log(),
-            declared=ChainMap({}, home.declared),
-            values=Shadowing(home.values),
-            parts=Shadowing(home.parts),
-            origins=Shadowing(home.origins),
-            own=set(),
-            prefix=f"{name}.",
-            depth=caller.depth + 1,
-        )
+        scope = _inner_scope(self._home, name, caller.depth + 1)
         self._pass_arguments(call, caller, scope)
         self._build(self._body, scope)
         with scope.log:
             block = named_block(self._returned, scope, name)
-        caller.log.diagnostics += [one for one in scope.log.diagnostics if one.severity != "error"]
-        try:
-            scope.log.raise_errors()
-        except ModelError as problem:
-            raise noting(problem, Label(call.span, f"in this call of `{self._name}`")) from None
+        self._hand_over(scope.log, call, caller.log)
         own = {word: members for word in scope.own if word not in self._defaults and (members := scope.parts.get(word))}
         block.inside, block.description = {**block.inside, **dict(sorted(own.items()))}, self._description
         return block
+
+    def _hand_over(self, log: Log, call: tree.Call, outer: Log) -> None:
+        """One line of a body gets one message, however many calls reach it."""
+        errors = Log()
+        for one in log.diagnostics:
+            kept = errors if one.severity == "error" else outer
+            if not any(other.span == one.span and other.hint == one.hint for other in kept.diagnostics):
+                kept.diagnostics.append(one)
+        if log.failed:
+            raise noting(ModelError(errors.in_order()), Label(call.span, f"in this call of `{self._name}`"))
 
     def _pass_arguments(self, call: tree.Call, caller: Scope, scope: Scope) -> None:
         if len(call.positional) > len(self._defaults):
@@ -117,6 +115,20 @@ class Template:
             if faults.failed and word not in scope.own:
                 scope.declare(name, "let")
         faults.raise_errors()
+
+
+def _inner_scope(home: Scope, name: str, depth: int) -> Scope:
+    return replace(
+        home,
+        log=Log(),
+        declared=ChainMap({}, home.declared),
+        values=Shadowing(home.values),
+        parts=Shadowing(home.parts),
+        origins=Shadowing(home.origins),
+        own=set(),
+        prefix=f"{name}.",
+        depth=depth,
+    )
 
 
 def _bind_parameter(name: tree.Name, node: tree.Node, source: Scope, scope: Scope) -> None:

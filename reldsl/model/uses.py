@@ -9,17 +9,33 @@ from reldsl.syntax import tree
 
 
 def parts_used(declaration: tree.Declaration, templates: Collection[str]) -> Iterator[tree.Name]:
-    if isinstance(declaration, tree.Definition | tree.Bare):
-        yield from _names_in(declaration.value, templates)
+    return (use.function if isinstance(use, tree.Call) else use for use in _uses(declaration, templates))
+
+
+def templates_called(template: tree.Template, templates: Collection[str]) -> Iterator[str]:
+    """Once for each call in its body."""
+    uses = (use for one in template.body for use in _uses(one, templates))
+    return (use.function.word for use in uses if isinstance(use, tree.Call))
+
+
+def _uses(declaration: tree.Declaration, templates: Collection[str]) -> Iterator[tree.Name | tree.Call]:
+    """The names of parts, and the calls of templates."""
+    if isinstance(declaration, tree.Definition | tree.Bare) and declaration.keyword.word != "let":
+        yield from _uses_in(declaration.value, templates)
     elif isinstance(declaration, tree.Record) and declaration.keyword.word == "common":
         yield from (name for one in declaration.attributes for name in tree.names_in(one.value))
     elif isinstance(declaration, tree.Template):
         own = {one.name.word if isinstance(one, tree.Attribute) else one.span.text for one in declaration.parameters}
         own |= {name.word for one in declaration.body for node in tree.declared_names(one) if (name := root_name(node))}
-        defaults = (one.value for one in declaration.parameters if isinstance(one, tree.Attribute))
-        used = [name for node in defaults for name in _names_in(node, templates)]
-        used += (name for one in declaration.body if one.keyword.word != "let" for name in parts_used(one, templates))
-        yield from (name for name in used if name.word not in own or name.word in templates)
+        for parameter in (one for one in declaration.parameters if isinstance(one, tree.Attribute)):
+            # In `supply = supply` the default is the model's.
+            hidden = own - {parameter.name.word}
+            yield from (use for use in _uses_in(parameter.value, templates) if not _is_among(use, hidden))
+        yield from (use for one in declaration.body for use in _uses(one, templates) if not _is_among(use, own))
+
+
+def _is_among(use: tree.Name | tree.Call, words: Collection[str]) -> bool:
+    return isinstance(use, tree.Name) and use.word in words
 
 
 def calls_a_template(node: tree.Node, scope: Scope) -> bool:
@@ -31,13 +47,13 @@ def calls_a_template(node: tree.Node, scope: Scope) -> bool:
     )
 
 
-def _names_in(node: tree.Node, templates: Collection[str]) -> Iterator[tree.Name]:
+def _uses_in(node: tree.Node, templates: Collection[str]) -> Iterator[tree.Name | tree.Call]:
     """A block's options are left out: in them a word such as `h` is no reference to a block of that name."""
     pending = [node]
     while pending:
         node = pending.pop()
         if isinstance(node, tree.Call) and node.function.word in templates:
-            yield node.function
+            yield node
             pending += (one.value if isinstance(one, tree.Attribute) else one for one in node.arguments)
         elif isinstance(node, tree.Call):
             pending += reversed(node.positional)

@@ -87,7 +87,7 @@ def substituted(graph: ModelGraph, top: Part, old: Member, new: Part) -> Part:
     return changed.get(top, top)
 
 
-def _element_with(graph: ModelGraph, life: Life, namesake: Member) -> Element:
+def element_with(graph: ModelGraph, life: Life, namesake: Member) -> Element:
     values = {one.name: one.default for one in ELEMENT.parameters} | {"life": life}
     graph.add(element := Element(namesake.name, namesake.span, "", 1, False, Arguments(values)))
     return element
@@ -111,9 +111,9 @@ def condensed(graph: ModelGraph, member: Member) -> Element | None:
             return None
         corners += quantity * leaf["stress"] * np.array(rate.number[:4] if isinstance(rate, Unknown) else rate)
     total = Unknown(FuzzyNumber(*corners.tolist()), member.span)
-    return _element_with(graph, Life(EXPONENTIAL, (total,)), member)
+    return element_with(graph, Life(EXPONENTIAL, (total,)), member)
 
 
 def with_fixed(graph: ModelGraph, top: Part, leaf: Member, works: bool) -> Part:
     """`top` with one thing in it that never fails, or that has failed from the start."""
-    return substituted(graph, top, leaf, _element_with(graph, Life(FIXED, (float(works), float(not works))), leaf))
+    return substituted(graph, top, leaf, element_with(graph, Life(FIXED, (float(works), float(not works))), leaf))
