@@ -20,7 +20,8 @@ from reldsl.numeric.outages import log_outages_at_checks
 from reldsl.numeric.periods import mean_over
 from reldsl.numeric.plan import Lifetime, Moments, Plan
 from reldsl.numeric.summaries import Estimate
-from reldsl.plan.chains import Blueprint, add_chain
+from reldsl.plan.blueprint import Blueprint
+from reldsl.plan.chains import add_chain
 from reldsl.plan.draft import Dependence, Draft, Row
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Goal, Setting
@@ -106,7 +107,8 @@ class FailureFrequency(OverPeriod):
         apart = planner.row(target, setting)
         if planner.layout(apart).plan.is_redundant and checks_cut_both_ways(target, setting):
             with suppress(Refusal):
-                blueprint = Blueprint(target, setting, "because one check can both stop and restore its members")
+                whole = planner.lowering(setting).rewritten(target)
+                blueprint = Blueprint(whole, setting, "because one check can both stop and restore its members")
                 return (add_chain(Draft(), blueprint, most=_STATES_WORTH_A_CHAIN).row,)
         return (apart,)
 

@@ -1,15 +1,12 @@
 """`cutsets`: how many minimal cut sets a target has, and the likeliest of them."""
 
-import heapq
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.logspace import Array
 from reldsl.measures.life_measures import UNREPAIRED
 from reldsl.measures.question import Cells
 from reldsl.measures.request import FINITE_TIME, Measure, Request
@@ -17,19 +14,17 @@ from reldsl.measures.results import Result
 from reldsl.measures.sheet import Cell, Sheet
 from reldsl.measures.study import Study
 from reldsl.model.graph import Block, Member, Part
-from reldsl.numeric.bdd import minimal_cut_sets
-from reldsl.numeric.diagram import at_least
-from reldsl.numeric.families import Choice, count_sets, likeliest
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.summaries import Estimate
+from reldsl.plan.cut_sets import CutSetFinder, Sets
 from reldsl.plan.draft import Dependence, Row
-from reldsl.plan.modules import Module
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Setting
 from reldsl.signature import Count, Parameter, Signature
 
 # Sets with a member that cannot have failed still have an order among themselves.
 _LOG_NEVER = -1e4
+_UNITS = {"count": "", "probability": ""}
 
 
 class Products(Cells):
@@ -45,10 +40,9 @@ class Products(Cells):
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         return self._rows
 
-    def log_q(self, lifetime: Lifetime) -> np.ndarray:
-        return lifetime.each_at(Moments.of(lifetime.vectors, np.full((len(lifetime.vectors), 1), self._time))).log_q[
-            :, :, 0
-        ]
+    def log_q(self, lifetime: Lifetime) -> Array:
+        moments = Moments.of(lifetime.vectors, np.full((len(lifetime.vectors), 1), self._time))
+        return lifetime.each_at(moments).log_q[:, :, 0]
 
     def all_cells(self, lifetime: Lifetime) -> Estimate:
         log_q = self.log_q(lifetime)
@@ -56,128 +50,55 @@ class Products(Cells):
         return Estimate(value, value * (lifetime.error + 1e-13) * np.array([[len(places)] for places in self._sets]))
 
 
-class _Sets(NamedTuple):
-    total: int
-    best: list[Choice[Member]]
-
-
 class CutSets:
     """The sets are worked out only when the result is asked for, so that a probability never waits for them."""
 
     def __init__(self, request: Request) -> None:
-        self._request, self.text, self._most = request, request.text, request["top"]
+        self._request, self.text = request, request.text
         self._lowering = request.planner.lowering(request.setting)
-        self._top = self._lowering.rewritten(request.target)
-        self._parts, pending = list[Part](), [self._top.part]
-        while pending:
-            self._parts.append(part := pending.pop())
-            pending += (member.part for member in self._members(part))
-        self._leaves = {
-            part: place
-            for place, part in enumerate(dict.fromkeys(one for one in self._parts if not self._members(one)))
-        }
-        self._each = Products(list(map(self._lowering.row, self._leaves)), [[0]], request["at"])
+        top = self._lowering.rewritten(request.target)
+        self._finder = CutSetFinder(request.planner.graph, self._lowering, top)
+        self._each = self._products([list(self._finder.atoms)])
+        self.studies: Sequence[Study] = [request.study(self._each)]
 
-    def _members(self, part: Part) -> Sequence[Member]:
-        module = self._lowering.module(part)
-        return module.members if module else ()
+    def _products(self, sets: list[list[Part]]) -> Products:
+        places = {part: place for place, part in enumerate(dict.fromkeys(part for own in sets for part in own))}
+        rows = list(map(self._lowering.row, places))
+        return Products(rows, [[places[part] for part in own] for own in sets], self._request["at"])
 
-    @property
-    def studies(self) -> Sequence[Study]:
-        return [self._request.study(self._each)]
-
-    def find(self) -> _Sets:
+    def find(self) -> Sets:
         """How many there are, and the likeliest, with each unknown at the middle of its kernel."""
         plan = self.studies[0].plan
         numbers = np.array([unknown.number for unknown in plan.unknowns]).reshape(-1, 6)
         with np.errstate(all="ignore"):
-            log_q = np.maximum(
-                self._each.log_q(plan.bind(numbers[:, 1:3].mean(axis=1)[None]))[:, 0], _LOG_NEVER
-            ).tolist()
-        found: dict[Part, _Sets] = {}
-
-        def sets_of(member: Member) -> _Sets:
-            return found.pop(member.part, None) or _Sets(1, [Choice(log_q[self._leaves[member.part]], (member,))])
-
-        for part in reversed(self._parts):
-            if module := self._lowering.module(part):
-                members = module.members
-                is_series = not module.diagram and module.needed == sum(member.quantity for member in members)
-                if is_series:
-                    # Of an array in series, no more members can be listed than sets are.
-                    own = [sets_of(one) for member in members for one in _first(member, self._most)]
-                    total = sum(one.total for one in own) + sum(
-                        max(0, member.quantity - self._most) for member in members
-                    )
-                    found[part] = _Sets(
-                        total,
-                        heapq.nlargest(
-                            self._most, (best for one in own for best in one.best), key=lambda best: best.log_p
-                        ),
-                    )
-                else:
-                    found[part] = self._of_module(
-                        module, [sets_of(one) for member in members for one in member.singles()]
-                    )
-        return sets_of(self._top)
-
-    def _of_module(self, module: Module, own: list[_Sets]) -> _Sets:
-        family = (
-            minimal_cut_sets(module.diagram) if module.diagram else at_least(len(own) - module.needed + 1, len(own))
-        )
-        return _Sets(
-            count_sets(family, [one.total for one in own]), likeliest(family, [one.best for one in own], self._most)
-        )
+            log_q = self._each.log_q(plan.bind(numbers[:, 1:3].mean(axis=1)[None]))[:, 0]
+        total, best = self._finder.find(np.maximum(log_q, _LOG_NEVER).tolist(), self._request["top"])
+        return Sets(total, best[: self._request["top"]])
 
     @cached_property
     def result(self) -> Result:
         total, best = self.find()
-        if total.bit_length() > 1000:
-            raise Refusal("it has more than 1e300 minimal cut sets", "rank its elements with `importance` instead")
-        notes = ["A standby block counts as one element of a cut set."] * any(
-            isinstance(leaf, Block) for leaf in self._leaves
-        )
         if not best:
-            return Result(
-                text=self.text,
-                value=None,
-                unit="",
-                method="decision diagram",
-                error=0.0,
-                fields={"count": 0},
-                rows=(),
-                units=_UNITS,
-            )
-        used = {
-            part: place for place, part in enumerate(dict.fromkeys(one.part for choice in best for one in choice.items))
-        }
-        sets = [[used[one.part] for one in choice.items] for choice in best]
-        study = self._request.study(
-            Products(list(map(self._lowering.row, used)), sets, self._request["at"]), notes=notes
+            empty = Result(text=self.text, value=None, unit="", method="decision diagram", error=0.0, units=_UNITS)
+            return replace(empty, fields={"count": 0}, rows=())
+        declared = {element.name: place for place, element in enumerate(self._request.planner.graph.elements)}
+
+        def position(member: Member) -> tuple[int, int]:
+            return declared.get(member.part.name, len(declared)), member.index_in_array or 0
+
+        # Equally likely sets come smallest first, and then in the order of their elements' declarations.
+        best.sort(key=lambda one: (-float(f"{one.log_p:.12g}"), len(one.items), sorted(map(position, one.items))))
+        has_standby = any(isinstance(atom, Block) for atom in self._finder.atoms)
+        notes = ["A standby block counts as one element of a cut set."] * has_standby
+        study = self._request.study(self._products([self._finder.atoms_of(one.items) for one in best]), notes=notes)
+        rows = (
+            {"elements": [one.name for one in sorted(choice.items, key=position)], "probability": Cell(study, place)}
+            for place, choice in enumerate(best)
         )
-        order = self._request.planner.graph.parts.nodes
-
-        def names(choice: Choice[Member]) -> list[str]:
-            return [
-                one.name
-                for one in sorted(choice.items, key=lambda one: (order[one.part]["order"], one.index_in_array or 0))
-            ]
-
-        rows = ({"elements": names(choice), "probability": Cell(study, place)} for place, choice in enumerate(best))
         found = Sheet(self.text, _UNITS, {"count": total}, rows).result
-        return replace(
-            found,
-            notes=(*found.notes, *["The sets are ranked at the middle of the parameters' kernels."] * study.is_fuzzy),
-        )
+        ranking = ["The sets are ranked at the middle of the parameters' kernels."] * self.studies[0].is_fuzzy
+        return replace(found, notes=(*found.notes, *ranking))
 
-
-def _first(member: Member, most: int) -> list[Member]:
-    if member.quantity == 1:
-        return [member]
-    return [member._replace(index_in_array=index) for index in islice(range(1, member.quantity + 1), most)]
-
-
-_UNITS = {"count": "", "probability": ""}
 
 MEASURES = (
     Measure(

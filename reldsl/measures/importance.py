@@ -1,7 +1,8 @@
 """`importance`: what each element's failure, and its perfection, would do to the target."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,13 +15,14 @@ from reldsl.measures.question import Cells
 from reldsl.measures.request import FINITE_TIME, Inquiry, Measure, Request
 from reldsl.measures.results import Result
 from reldsl.measures.sheet import Cell, Sheet, value_of
-from reldsl.model.graph import Block, Member, Part, walk
+from reldsl.model.graph import Block, Member, Part, quantities_in, walk
 from reldsl.model.variants import with_fixed
 from reldsl.numeric import sensitivity
 from reldsl.numeric.diagram import at_least
 from reldsl.numeric.plan import Lifetime, Moments
 from reldsl.numeric.sensitivity import Conditionals
 from reldsl.numeric.summaries import Estimate
+from reldsl.plan.combinations import add_combination
 from reldsl.plan.draft import Row
 from reldsl.plan.modules import Module, Rule
 from reldsl.plan.planner import Planner
@@ -30,101 +32,119 @@ from reldsl.signature import Parameter, Signature
 COLUMNS = ("birnbaum", "criticality", "raw", "rrw")
 MAX_ROWS = 1_000_000
 _MOST_IN_STANDBY = 200
+_LEAST_LOG_Q = -700.0
+_ON_STANDBY = "In a standby block, failed means dead from the start, and works means never failing."
+_ON_JUNCTIONS = "A network's members that cannot fail are junctions, and have no row."
 
 
 class _Entry(NamedTuple):
-    """Things with equal figures. In a standby block, `variants` is that block with it failed and with it perfect."""
+    """Things with equal figures."""
 
     member: Member
-    variants: tuple[Part, Part] | None = None
 
 
 class Importance(Cells):
+    """One pass down the modules carries what the state of each means for the whole."""
+
     has_differences = True
 
     def __init__(self, request: Request) -> None:
         self._lowering, self._time = request.planner.lowering(request.setting), request["at"]
-        self._top = self._lowering.rewritten(request.target)
-        self._graph, self._inside = request.planner.graph, dict[Part, list[_Entry]]()
-        self.entries, self.junctions = list[_Entry](), list[Member]()
-        # Each part's place among the plan's outputs.
-        self._places: dict[Part, int] = {}
-        for member, module in self._modules():
-            self._places.setdefault(member.part, len(self._places))
-            self.junctions += module.junctions if module else ()
-            if not module:
-                self.entries += (
-                    self._inside.setdefault(member.part, list(self._of_standby(member)))
-                    if isinstance(member.part, Block)
-                    else [_Entry(member)]
-                )
-        for part in (part for entry in self.entries if entry.variants for part in (entry.member.part, *entry.variants)):
-            self._places.setdefault(part, len(self._places))
-        self.has_standby = bool(self._inside)
-        self.points = np.arange(float(len(COLUMNS) * len(self.entries)))
-
-    def _modules(self) -> Iterator[tuple[Member, Module | None]]:
+        self._top, self._graph = self._lowering.rewritten(request.target), request.planner.graph
+        self.entries, self.junctions, self.has_standby = list[_Entry](), list[Member](), False
+        # Each row's place among the plan's outputs. The first is the whole.
+        self._places: dict[Row, int] = {}
+        # For a block that is solved anew for each of its members: its rows with that member failed, and working.
+        self._variants: dict[Part, list[tuple[Row, Row]]] = {}
         pending = [self._top]
         while pending:
-            yield (member := pending.pop()), (module := self._lowering.module(member.part))
-            pending += reversed(module.members if module else ())
+            pending += reversed(self._visit(pending.pop()))
+        for row in (row for variants in self._variants.values() for pair in variants for row in pair):
+            self._places.setdefault(row, len(self._places))
+        self.points = np.arange(float(len(COLUMNS) * len(self.entries)))
 
-    def _of_standby(self, block: Member) -> Iterator[_Entry]:
-        leaves = {
-            one.thing: one
-            for member in walk(block)
-            if not isinstance(member.part, Block)
-            for one in member.singles()[: _MOST_IN_STANDBY + 1]
-        }
-        if len(leaves) > _MOST_IN_STANDBY:
-            raise Refusal(
-                f"a standby block in it has more than {_MOST_IN_STANDBY} elements, each of which needs its own solution"
-            )
-        for leaf in leaves.values():
-            yield _Entry(
-                leaf,
-                (
-                    with_fixed(self._graph, block.part, leaf, works=False),
-                    with_fixed(self._graph, block.part, leaf, works=True),
-                ),
-            )
+    def _visit(self, member: Member) -> Sequence[Member]:
+        """Returns what is to be visited under it."""
+        part, module = member.part, self._lowering.module(member.part)
+        self._place(part)
+        if module:
+            self.junctions += module.junctions
+            if _is_large_vote(module):
+                self._variants[part] = list(self._vote_variants(module))
+            return module.members
+        leaves = [member]
+        if isinstance(part, Block):
+            leaves, self.has_standby = _leaves_of_standby(member), True
+            self._variants[part] = [
+                (self._fixed_row(part, leaf, works=False), self._fixed_row(part, leaf, works=True)) for leaf in leaves
+            ]
+        for leaf in leaves:
+            self._place(leaf.part)
+            self.entries.append(_Entry(leaf))
+        return ()
+
+    def _place(self, part: Part) -> int:
+        return self._places.setdefault(self._lowering.row(part), len(self._places))
+
+    def _fixed_row(self, block: Block, leaf: Member, works: bool) -> Row:
+        return self._lowering.row(with_fixed(self._graph, block, leaf, works))
+
+    def _vote_variants(self, module: Module) -> Iterator[tuple[Row, Row]]:
+        """The others then have to supply all that are needed, or one fewer."""
+        draft, rows = self._lowering.draft, Counter[Row]()
+        for member in module.members:
+            rows[self._lowering.row(member.part)] += member.quantity
+        for member in module.members:
+            others = (rows - Counter([self._lowering.row(member.part)])).items()
+            yield add_combination(draft, others, module.needed), add_combination(draft, others, module.needed - 1)
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
-        return tuple(map(self._lowering.row, self._places))
+        return tuple(self._places)
 
     def all_cells(self, lifetime: Lifetime) -> Estimate:
-        log_r, log_q, _ = lifetime.each_at(
-            Moments.of(lifetime.vectors, np.full((len(lifetime.vectors), 1), self._time))
-        )
-        logs = np.stack([log_r[:, :, 0], log_q[:, :, 0]], axis=1)
-        chances, found = np.exp(logs), list[Conditionals]()
-        if not (whole := chances[0, 1]).all():
-            raise Refusal(
-                "the target cannot have failed by then, and importance is relative to that", "ask for a later time"
-            )
-        # The same walk as `_modules`, carrying down what each part's state means for the whole.
-        pending = [(self._top, sensitivity.of_itself(len(whole)))]
-        while pending:
-            member, outer = pending.pop()
-            if module := self._lowering.module(member.part):
-                own = _of_module(module, logs[[self._places[one.part] for one in module.members]]).within(outer)
-                pending += reversed([(one, own.of(place)) for place, one in enumerate(module.members)])
-            elif isinstance(member.part, Block):
-                variants = [
-                    [self._places[part] for part in entry.variants or ()] for entry in self._inside[member.part]
-                ]
-                failed, works = chances[np.array(variants).T]
-                birnbaum = np.where(failed[:, 1] < works[:, 0], failed[:, 1] - works[:, 1], works[:, 0] - failed[:, 0])
-                found.append(Conditionals(failed, works, birnbaum).within(outer))
-            else:
-                found.append(outer)
-        failed, works, birnbaum = map(np.concatenate, zip(*found, strict=True))
-        own_q = chances[[self._places[entry.member.part] for entry in self.entries], 1]
-        value = np.concatenate([birnbaum, birnbaum * own_q / whole, failed[:, 1] / whole, whole / works[:, 1]]) + 0.0
+        found = lifetime.each_at(Moments.of(lifetime.vectors, np.full((len(lifetime.vectors), 1), self._time)))
+        logs = np.stack([found.log_r[:, :, 0], found.log_q[:, :, 0]], axis=1)
+        if (logs[0, 1] < _LEAST_LOG_Q).any():
+            why = "cannot have failed" if np.isneginf(logs[0, 1]).any() else "has an unreliability under 1e-304"
+            raise Refusal(f"the target {why} by then, and importance is relative to that", "ask for a later time")
+        failed, works, birnbaum = map(np.concatenate, zip(*self._conditionals(logs), strict=True))
+        whole, own = np.exp(logs[0, 1]), np.exp(logs[[self._place(entry.member.part) for entry in self.entries], 1])
+        value = np.concatenate([birnbaum, birnbaum * (own / whole), failed[:, 1] / whole, whole / works[:, 1]]) + 0.0
         return Estimate(value, abs(value) * (3 * lifetime.error + 1e-13))
+
+    def _conditionals(self, logs: Array) -> Iterator[Conditionals]:
+        """In the order of the entries. `logs` is outputs × (R, Q) × vectors."""
+        pending = [(self._top.part, sensitivity.of_itself(logs.shape[-1]))]
+        while pending:
+            part, own = pending.pop()
+            module = self._lowering.module(part)
+            if part in self._variants:
+                places = np.array([[self._places[row] for row in pair] for pair in self._variants[part]])
+                own = sensitivity.of_variants(*np.exp(logs[places.T])).within(own)
+            elif module:
+                own = _of_module(module, logs[[self._place(one.part) for one in module.members]]).within(own)
+            if module:
+                pending += reversed([(one.part, own.of(place)) for place, one in enumerate(module.members)])
+            else:
+                yield own
 
     def explain(self, least: float, greatest: float) -> list[str]:
         return ["An infinite `rrw` means that the target cannot fail unless that element does."] * math.isinf(greatest)
+
+
+def _is_large_vote(module: Module) -> bool:
+    """Of a few large arrays, for which a diagram over all their members would be a waste."""
+    count = sum(member.quantity for member in module.members)
+    return module.rule is Rule.COUNT and 1 < module.needed < count and count > 20 * len(module.members) ** 2
+
+
+def _leaves_of_standby(block: Member) -> list[Member]:
+    if sum(quantities_in(block).values()) > _MOST_IN_STANDBY:
+        raise Refusal(
+            f"a standby block in it has more than {_MOST_IN_STANDBY} elements, each of which needs its own solution"
+        )
+    leaves = (member for member in walk(block) if not isinstance(member.part, Block))
+    return list({one.thing: one for member in leaves for one in member.singles()}.values())
 
 
 def _of_module(module: Module, logs: Array) -> Conditionals:
@@ -148,10 +168,7 @@ def _importance(request: Request) -> Inquiry:
     question = Importance(request)
     if sum(entry.member.quantity for entry in question.entries) > MAX_ROWS:
         raise Refusal(f"it would have more than {MAX_ROWS:,} rows", "rank the members with `breakdown` instead")
-    notes = [
-        "In a standby block, failed means dead from the start, and works means never failing."
-    ] * question.has_standby
-    notes += ["A network's members that cannot fail are junctions, and have no row."] * bool(question.junctions)
+    notes = [_ON_STANDBY] * question.has_standby + [_ON_JUNCTIONS] * bool(question.junctions)
     study, count = request.study(question, notes=notes), len(question.entries)
     junctions, rows = {member.thing for member in question.junctions}, []
     for place, entry in enumerate(question.entries):

@@ -15,7 +15,8 @@ from reldsl.numeric.periods import mean_over
 from reldsl.numeric.plan import Lifetime, Moments, Plan
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.automata import controls_of
-from reldsl.plan.chains import Blueprint, add_chain
+from reldsl.plan.blueprint import Blueprint
+from reldsl.plan.chains import add_chain
 from reldsl.plan.draft import Draft, Row
 from reldsl.plan.joint import Joint, State
 from reldsl.plan.planner import Planner

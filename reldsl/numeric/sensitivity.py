@@ -54,6 +54,12 @@ def of_parallel(log_q: Array, quantities: Array) -> Conditionals:
     return Conditionals(works[:, ::-1], failed[:, ::-1], birnbaum)
 
 
+def of_variants(failed: Array, works: Array) -> Conditionals:
+    """From the block solved both ways. The difference is taken of whichever of R and Q has the digits."""
+    by_q = failed[:, 1] < works[:, 0]
+    return Conditionals(failed, works, np.where(by_q, failed[:, 1] - works[:, 1], works[:, 0] - failed[:, 0]))
+
+
 def of_diagram(diagram: Diagram, r: Array, q: Array, is_coherent: bool) -> Conditionals:
     """One pass up for each node's chances, and one down for the chance of getting to it."""
     chances, level_of = diagram.chances(r, q, PLAIN), diagram.level_of

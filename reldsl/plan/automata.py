@@ -44,6 +44,8 @@ class Automaton(NamedTuple):
     # The branches of each scheduled check, and the moves during an unrepaired mission.
     checks: tuple[tuple[Move, ...], ...]
     in_mission: tuple[Move, ...]
+    # Whether a failure is repaired in no time.
+    is_instant: bool = False
 
 
 class Schedule(NamedTuple):
@@ -166,6 +168,7 @@ class _ElementMachine:
             tuple(moves),
             tuple(checks),
             tuple(in_mission),
+            is_instant,
         )
         names = ("up", "failed", *(f"{control.name}.{state}" for control in controls for state in CHECK_STATES))
         schedules = tuple(self._schedule(control) for control in controls if control.is_scheduled)

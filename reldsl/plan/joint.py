@@ -101,20 +101,20 @@ class Joint:
             else cells[self.first_cell[place]]
         )
 
-    def _working(self, cells: Sequence[int], place: int) -> int:
+    def working(self, cells: Sequence[int], place: int) -> int:
         """For a member of a standby block that is a unit, only those that wait."""
         if place in self.units:
             return sum(cells[cell] for cell in self._up_cells[place, False])
-        gate, count = self.gates[place], self.running if self.gates[place].is_standby else self._working
+        gate, count = self.gates[place], self.running if self.gates[place].is_standby else self.working
         working = [count(cells, member) for member in gate.members]
         return _is_connected(gate.links, working) if gate.links else sum(working) >= gate.needed
 
     def works(self, state: State) -> bool:
-        return bool(self._working(state.cells, self._top))
+        return bool(self.working(state.cells, self._top))
 
     def spares(self, cells: Sequence[int], place: int) -> int:
         """How many of this member of a standby block could take over."""
-        return self._working(cells, place) if place in self.units or not self.running(cells, place) else 0
+        return self.working(cells, place) if place in self.units or not self.running(cells, place) else 0
 
     def started(self) -> State:
         """Everything in its state 0, and the first members of each standby block running."""
@@ -144,20 +144,22 @@ class Joint:
         # A shared unit ages as fast as its busiest use.
         return min(found, key=len, default=None)
 
-    def strike(self, state: State, place: int) -> Iterator[tuple[State, Factors, bool]]:
+    def strike(self, state: State, place: int, in_mission: bool) -> Iterator[tuple[State, Factors, bool]]:
         """As `follow`, for a shock. It comes as fast as the busiest of its units ages."""
         units = self.shocks[place].units
-        speeds = (
-            self.slowing(state, unit, unit in self.seated and self.running(state.cells, unit) > 0) for unit in units
-        )
+        speeds = (self.slowing(state, one, one in self.seated and self.running(state.cells, one) > 0) for one in units)
         slowing = min((one for one in speeds if one is not None), key=len, default=None)
-        hit = [
-            Change(unit, UP, FAILED, running, count)
-            for unit, own, running, count in self.occupied(state)
-            if unit in units and own == UP
-        ]
-        for moved, factors in self.apply(state, hit) if hit and slowing is not None else ():
-            yield moved, ((place, 0), *(slowing or ()), *factors), self.works(moved)
+        hit, blips = list[Change](), list[Change]()
+        for unit, own, running, count in self.occupied(state):
+            automaton = self.units[unit].automaton
+            if unit in units and (automaton.up[own] if in_mission else own == UP):
+                hit.append(Change(unit, own, FAILED, running, count))
+                blips += [Change(unit, FAILED, UP, False, count)] * (automaton.is_instant and not in_mission)
+        if not hit or slowing is None:
+            return
+        for moved, factors in self.apply(state, hit):
+            for back, more in self.apply(moved, blips) if blips else [(moved, ())]:
+                yield back, ((place, 0), *slowing, *factors, *more), self.works(moved)
 
     def follow(self, state: State, place: int, move: Move, running: bool) -> Iterator[tuple[State, Factors, bool]]:
         """Where one unit's move leads, with what chance, and whether the whole works all the way there."""
@@ -216,7 +218,7 @@ class Joint:
     ) -> list[tuple[list[int], Factors]]:
         gate = self.gates[place]
         for member in gate.members:
-            if member in self.gates and self.running(cells, member) and not self._working(cells, member):
+            if member in self.gates and self.running(cells, member) and not self.working(cells, member):
                 cells[self.first_cell[member]] = 0
                 losses += 1
         # A place left empty earlier goes to a member that has just come back, with no switch-over.
@@ -253,7 +255,7 @@ class Joint:
 
 
 def _is_connected(links: Sequence[tuple[int, int]], working: Sequence[int]) -> bool:
-    reached, size = {IN}, 0
-    while size < (size := len(reached)):
-        reached |= {target for source, target in links if source in reached and (target == OUT or working[target])}
+    reached, passable = {IN}, [(source, target) for source, target in links if target == OUT or working[target]]
+    while new := {target for source, target in passable if source in reached} - reached:
+        reached |= new
     return OUT in reached

@@ -6,20 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from reldsl.diagnostics import error
-from reldsl.model.graph import Block, Element, Markov, Member, ModelGraph, Part
+from reldsl.model.graph import Block, Element, Markov, Member, ModelGraph, Part, Thing
+from reldsl.model.variants import first_of
 from reldsl.numeric.diagram import Diagram
 from reldsl.numeric.diagram_step import Decisions, Negation
 from reldsl.numeric.plan import Step
 from reldsl.plan.ageing import add_unrepaired
 from reldsl.plan.automata import is_maintained
-from reldsl.plan.chains import Blueprint, add_chain
+from reldsl.plan.blueprint import Blueprint
+from reldsl.plan.chains import add_chain
 from reldsl.plan.combinations import add_combination, add_series, refuse_huge_vote
+from reldsl.plan.conditioning import add_conditioned
 from reldsl.plan.draft import Draft, Group, Passing, Row
 from reldsl.plan.laws import add_law
 from reldsl.plan.modules import Module, Rule, Splitter
 from reldsl.plan.pooling import add_pooled, pooled_blocks
 from reldsl.plan.repairs import add_maintained, add_mission, repair_of
-from reldsl.plan.rewrite import CommonCauses, factor_standby
+from reldsl.plan.rewrite import rewrite
 from reldsl.plan.setting import Goal, Setting
 from reldsl.plan.standby import Standby
 
@@ -34,17 +37,15 @@ class Lowering:
         self.draft, self._modules, self._rows = Draft(), dict[Part, Module](), dict[Part, Row]()
         self._pooled = pooled_blocks(graph, setting)
         self._inner: dict[Setting, Lowering] = {}
-        self._causes, self._rewritten = CommonCauses(graph, setting), dict[object, Member]()
+        self._rewritten: dict[Thing, Member] = {}
 
     def rewritten(self, target: Member) -> Member:
-        """The target as it is lowered. Common causes go first, because their events are shared members."""
-        if self._setting.goal is Goal.REPAIR_TIME or not (
-            isinstance(target.part, Block) or target.part in self._graph.commons
-        ):
+        """The target as it is lowered."""
+        is_plain = not isinstance(target.part, Block) and target.part not in self._graph.commons
+        if is_plain or self._setting.goal is Goal.REPAIR_TIME:
             return target
         if target.thing not in self._rewritten:
-            one = target._replace(index_in_array=1) if target.quantity > 1 else target
-            self._rewritten[target.thing] = factor_standby(self._graph, self._causes.apply(one), self._setting)
+            self._rewritten[target.thing] = rewrite(self._graph, first_of(target), self._setting)
         return self._rewritten[target.thing]
 
     def row(self, top: Part) -> Row:
@@ -81,7 +82,7 @@ class Lowering:
         inputs = [row for row, _ in rows]
         match module.rule:
             case Rule.CHAIN:
-                return add_chain(self.draft, Blueprint(Member(block, block.span), self._setting, module.reason)).row
+                return self._add_joint(block, module)
             case Rule.STANDBY:
                 if self._nesting == MAX_STANDBY_NESTING:
                     raise error(
@@ -98,6 +99,10 @@ class Lowering:
         row = add_combination(self.draft, rows, module.needed)
         refuse_huge_vote(block, row)
         return row
+
+    def _add_joint(self, block: Block, module: Module) -> Row:
+        apart = add_conditioned(self.draft, self._graph, block, module, self._setting, self.row)
+        return apart or add_chain(self.draft, Blueprint(Member(block, block.span), self._setting, module.reason)).row
 
     @cached_property
     def _unrepaired(self) -> Setting:

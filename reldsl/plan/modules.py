@@ -39,6 +39,8 @@ class Module(NamedTuple):
     reason: str = ""
     # A network's members that cannot fail.
     junctions: Sequence[Member] = ()
+    # Where only common causes under repair make it a chain: what they strike.
+    struck: Sequence[Member] = ()
 
 
 class Splitter:
@@ -93,7 +95,11 @@ class Splitter:
                     [*rest, self._made(inner)],
                     1 + sum(one.quantity for one in rest) if block.is_series else 1,
                 )
-        reason = reason or next(filter(None, map(self._why_not_logic, self._interior(block))), "")
+        interior = list(self._interior(block))
+        reason = reason or next(filter(None, (self._why_not_logic(member.part) for member in interior)), "")
+        if not reason and (struck := [member for member in interior if not isinstance(member.part, Block)]):
+            reason = "because a common cause fails elements that are repaired one by one"
+            return Module(Rule.CHAIN, reason=reason, struck=struck)
         return Module(Rule.CHAIN, reason=reason) if reason else self._logic(block)
 
     def _why_joint(self, block: Block) -> str:
@@ -117,20 +123,18 @@ class Splitter:
         lone = (Markov, Element) if self._setting.goal is Goal.FIRST_FAILURE else Markov
         return member.part in self._maintained and not isinstance(member.part, lone)
 
-    def _interior(self, block: Block) -> Iterator[Part]:
+    def _interior(self, block: Block) -> Iterator[Member]:
         """What is under it and not inside a module."""
-        pending, seen = [block], set[Part]()
+        pending, seen = [block], set[Thing]()
         while pending:
             for member in self._sharing.members(pending.pop()):
-                if member.thing in self._sharing.open and member.part not in seen:
-                    seen.add(member.part)
+                if member.thing in self._sharing.open and member.thing not in seen:
+                    seen.add(member.thing)
                     pending += [member.part] if isinstance(member.part, Block) else []
-                    yield member.part
+                    yield member
 
     def _why_not_logic(self, part: Part) -> str:
-        if not isinstance(part, Block):
-            return "because a common cause fails elements that are repaired one by one"
-        if part.has_spares or self._why_joint(part):
+        if isinstance(part, Block) and (part.has_spares or self._why_joint(part)):
             return f"because {part.label} in it has spares, crews or repairs and shares an element with the rest"
         return ""
 

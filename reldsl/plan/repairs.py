@@ -17,7 +17,8 @@ from reldsl.numeric.renewal import Renewal
 from reldsl.numeric.wrappers import Mission, SameMean
 from reldsl.plan.ageing import NEVER, add_unrepaired, bundle_in, constant_rate
 from reldsl.plan.automata import controls_of, fixed_is_not_repaired
-from reldsl.plan.chains import Blueprint, add_chain
+from reldsl.plan.blueprint import Blueprint
+from reldsl.plan.chains import add_chain
 from reldsl.plan.draft import Dependence, Draft, Group, Row, lay_out
 from reldsl.plan.laws import Bundle, Pattern, add_law
 from reldsl.plan.setting import Goal, Setting

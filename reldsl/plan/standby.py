@@ -15,7 +15,8 @@ from reldsl.numeric.evolution import MAX_DENSE_STATES
 from reldsl.numeric.plan import Step
 from reldsl.numeric.standby import GeneralStandby
 from reldsl.plan.ageing import add_on_clock, courses, series_rates
-from reldsl.plan.chains import Blueprint, TooLarge, add_chain
+from reldsl.plan.blueprint import Blueprint, TooLarge
+from reldsl.plan.chains import add_chain
 from reldsl.plan.draft import Dependence, Draft, Group, Row, lay_out
 from reldsl.plan.setting import Setting
 from reldsl.plan.trends import ON_LEVELS, effects_inside

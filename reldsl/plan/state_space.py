@@ -102,7 +102,8 @@ class _Explorer:
     def _moves(self, state: State, in_mission: bool) -> Iterator[tuple[State, float, Factors, bool]]:
         joint = self._joint
         for place in joint.shocks:
-            yield from ((target, 1, factors, works) for target, factors, works in joint.strike(state, place))
+            for target, factors, works in joint.strike(state, place, in_mission):
+                yield target, 1, factors, works
         for place, own, running, count in joint.occupied(state):
             automaton = joint.units[place].automaton
             for move in _from_state(automaton.in_mission if in_mission else automaton.moves).get(own, ()):

@@ -10,7 +10,8 @@ from reldsl.logspace import Array
 from reldsl.measures.states import Occupation, describe_state
 from reldsl.model.graph import Block, Element, Member, quantities_in
 from reldsl.plan.automata import controls_of, is_maintained
-from reldsl.plan.chains import MAX_STATES, Blueprint, add_chain
+from reldsl.plan.blueprint import MAX_STATES, Blueprint
+from reldsl.plan.chains import add_chain
 from reldsl.plan.draft import Draft, Row, lay_out
 from reldsl.plan.setting import Setting
 from reldsl.plan.state_space import Space
