@@ -1,6 +1,7 @@
 """Places in a model's text, and what we have to say about them."""
 
 import difflib
+import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
@@ -12,6 +13,8 @@ from typing import Literal, NamedTuple
 
 _EXCERPT_WIDTH = 120
 _MOST_SHOWN = 50
+_BEFORE_COMMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^#])*')
+_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"|([][(){}])')
 
 # What textbooks and other tools call our words.
 _SYNONYMS = {
@@ -68,8 +71,7 @@ class Span(NamedTuple):
         covered = self.source.text[self.start : self.end]
         if "\n" not in covered:
             return covered
-        joined = " ".join(line.partition("#")[0].strip() for line in covered.split("\n"))
-        return " ".join(joined.split()).replace("( ", "(").replace(", )", ")").replace(" )", ")")
+        return _joined(covered.split("\n"))
 
     @property
     def place(self) -> str:
@@ -212,6 +214,22 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(" " if char.isspace() else char if char.isprintable() else "\ufffd" for char in text)
+
+
+def _joined(lines: Iterable[str]) -> str:
+    """As it would have been written on one line, so that formatting a model does not change what is quoted from it."""
+    parts: list[str] = []
+    opened: list[str] = []
+    for line in filter(None, (found[0].strip() for line in lines if (found := _BEFORE_COMMENT.match(line)))):
+        last = parts[-1][-1:] if parts else "("
+        if parts and line[0] in ")]}":
+            parts[-1] = parts[-1].removesuffix(",")
+        elif opened[-1:] == ["{"] and last not in "{,":
+            parts.append(",")  # Between braces, the line break was the separator.
+        parts.append(line if last in "([" or line[0] in ")]," else f" {line}")
+        for bracket in filter(None, _BRACKET.findall(line)):
+            opened = [*opened, bracket] if bracket in "([{" else opened[:-1]
+    return "".join(parts)
 
 
 def _excerpt(span: Span) -> list[str]:

@@ -126,3 +126,11 @@ def test_a_layout_that_changes_the_model_is_refused(monkeypatch, before, after):
     monkeypatch.setattr(formatter, "_write_items", faulty)
     with pytest.raises(ModelError, match=r"formatting would change what model\.rel says"):
         formatted("## about\nlet a=1 # kept\n")
+
+
+def test_a_measure_is_quoted_the_same_after_it_has_been_broken_into_lines():
+    times = ", ".join(f"{hours} h" for hours in range(100, 130))
+    measure = f"reliability(standby(e, switch = by mode {{ {A} = 1, {B} = 1, {C} = 1 }}), at = [{times}], mode = {A})"
+    text = formatted(f"element e[2] {{ life = exponential(mttf = 1 y) }}\ncompute r = {measure}")
+    assert text.count("\n") > 40
+    assert loads(text.replace("100 h,", '100 h,  # "first" (')).run()["r"].text == measure
