@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from reldsl.diagnostics import ModelError, Source, Span, error
+from reldsl.startup import collector_paused
 from reldsl.syntax import tree
 from reldsl.syntax.outline import Brackets, Item, Piece, flat, outline
 from reldsl.syntax.parser import parse_with_tokens
@@ -15,6 +16,7 @@ _BREAKS = (("ARROW", "BOTH_WAYS"), ("PLUS", "MINUS"))
 _STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|[“„][^“”\n]*[”“]|(#[^\n]*)')
 
 
+@collector_paused()
 def format_source(source: Source) -> str:
     """Raises ModelError if the text has a syntax error. Names, units and included files are not looked at."""
     declarations, tokens = parse_with_tokens(source)

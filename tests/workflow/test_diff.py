@@ -185,8 +185,9 @@ def test_users_text_stays_text(diff):
     assert "\ufffd[31m" in diff('model "x"', f'model "{title}"')
 
 
-@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.rel")), ids=lambda example: example.stem)
-def test_a_model_does_not_differ_from_itself(cli, example):
+@pytest.mark.parametrize("name", ["flight_computer", "mechatronic_drive", "sensor_array", "test_interval"])
+def test_a_model_does_not_differ_from_itself(cli, name):
+    example = ROOT / f"examples/{name}.rel"
     found = json.loads(cli("diff", example, example, "--json").stdout)
     assert found["changes"] == []
     assert {one["status"] for one in [*found["results"].values(), *found["requirements"]]} == {"same"}

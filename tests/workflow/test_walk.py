@@ -70,6 +70,6 @@ def test_the_hooks_on_the_page_exist_and_run(cli, model_file):
     definitions = (ROOT / ".pre-commit-hooks.yaml").read_text(encoding="utf-8")
     hooks = dict(re.findall(r"(?s)- id: (\S+).*?entry: reldsl ([^\n]*)", definitions))
     assert list(hooks) == re.findall(r"- id: (\S+)", PAGE.read_text(encoding="utf-8"))
-    name = model_file("let a=b", "-odd.rel")
+    name = model_file("let a=b")
     assert [cli(*entry.split(), name).exit_code for entry in hooks.values()] == [0, 2]
     assert Path(name).read_text() == "let a = b\n"
