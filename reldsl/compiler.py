@@ -1,14 +1,18 @@
 """The whole pipeline: text → tree → graph → plans, and then results."""
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from reldsl.diagnostics import Diagnostic, Log, Source
+from reldsl.diagnostics import Diagnostic, Log, NoMethod, Source
 from reldsl.measures.horizon import find_horizon
 from reldsl.measures.queries import Query, compile_query, refusals_at
 from reldsl.measures.requirements import Requirement, compile_requirement
 from reldsl.measures.results import Results
+from reldsl.measures.study import Sampling
+from reldsl.measures.verification import Verification, verify
 from reldsl.model.build import build_model
 from reldsl.model.declarations import Declarations, defined_name
 from reldsl.model.duties import warn_of_unmet_modes
@@ -22,6 +26,7 @@ from reldsl.syntax.parser import parse_expression
 from reldsl.syntax.reading import source_of
 
 STANDARD_LEVEL = 0.9
+_YEAR = 8760.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +59,24 @@ class Program:
             return self.computes
         standard: dict[str, Query] = {}
         for system in self.graph.systems:
-            with refusals_at(system.span):
-                mission = 0.0 if negation_in(system) else find_horizon(self.planner, system).mission
+            mission = 0.0 if negation_in(system) else self.mission_of(system)
             standard |= {f"{system.name}.{one.measure}": one for one in standard_queries(self, system, mission)}
         return standard
+
+    def mission_of(self, system: Member) -> float:
+        with refusals_at(system.span), suppress(NoMethod):
+            return find_horizon(self.planner, system).mission
+        life = self.query(f"reliable_life({system.name}, reliability = {STANDARD_LEVEL:.0%}, method = simulate)")
+        found = replace(life, span=system.span).answer().value
+        return float(f"{found:.2g}") if 0 < found < math.inf else _YEAR
+
+    def verify(self, sampling: Sampling | None = None) -> Verification:
+        """Each compute, and each measure that only a requirement asks for, against a simulation."""
+        queries = dict(self.queries())
+        for requirement in self.requirements:
+            if requirement.query not in queries.values():
+                queries[requirement.query.study.text] = requirement.query
+        return verify(self.graph.title, queries, sampling or Sampling())
 
     def run(self, or_standard: bool = True) -> Results:
         log, results, verdicts = Log(), {}, []
@@ -80,7 +99,7 @@ def standard_queries(program: Program, system: Member, mission: float) -> list[Q
     if negation_in(system):
         # It has no life, only a state at each time.
         return [replace(program.query(f"unreliability({system.name}, at = 1 y)"), span=system.span)]
-    return [Query(query.measure, system.span, query.study) for query in map(program.query, texts)]
+    return [replace(query, span=system.span) for query in map(program.query, texts)]
 
 
 @collector_paused()
@@ -94,7 +113,7 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     scope.graph.inputs |= included
     planner = Planner(scope.graph)
     for system in scope.graph.systems:
-        with log, refusals_at(system.span):
+        with log, refusals_at(system.span), suppress(NoMethod):
             if not declarations.of(tree.Declaration, "compute", "require") and not scope.broken_duties:
                 planner.row(system)
     computes = _compile_computes(declarations, scope, planner)

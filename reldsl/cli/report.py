@@ -4,6 +4,7 @@ import click
 
 from reldsl.api import Model
 from reldsl.cli.common import compile_file, exit_with_verdict, model_argument, set_option
+from reldsl.cli.workers import with_workers
 from reldsl.diagnostics import printable
 
 
@@ -17,6 +18,7 @@ from reldsl.diagnostics import printable
     help="Where to write it. By default beside the model, ending in .html.",
 )
 @set_option
+@with_workers
 def report(model: Path, output: Path | None, overrides: dict[str, str]) -> None:
     """Write the results as one HTML file that works offline."""
     from reldsl.report.terminal import print_results

@@ -5,6 +5,7 @@ import click
 
 from reldsl.cli.common import compile_file, complain, exit_with_verdict, model_argument, set_option
 from reldsl.cli.run_files import errors_as_junit, write_files
+from reldsl.cli.workers import with_workers
 
 _OUTPUT = click.Path(path_type=Path, readable=False)
 
@@ -15,6 +16,7 @@ _OUTPUT = click.Path(path_type=Path, readable=False)
 @click.option("--junit", type=_OUTPUT, metavar="FILE", help="Also write the requirements as JUnit XML, for CI.")
 @click.option("--csv", "folder", type=_OUTPUT, metavar="DIR", help="Also write the results as CSV files in a folder.")
 @set_option
+@with_workers
 def run(model: Path, as_json: bool, junit: Path | None, folder: Path | None, overrides: dict[str, str]) -> None:
     """Evaluate each `compute` and `require`.
 

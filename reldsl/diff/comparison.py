@@ -9,7 +9,6 @@ from reldsl.diff.changes import Change, declaration_changes, paired, row_changes
 from reldsl.diff.figures import Shift, shifts
 from reldsl.diff.inventory import Reading
 from reldsl.diff.sides import Side, errors_in
-from reldsl.measures.horizon import find_horizon
 from reldsl.measures.queries import refusals_at
 from reldsl.measures.requirements import Requirement
 from reldsl.measures.results import Result, Results, Verdict
@@ -121,7 +120,7 @@ def _standard(old: Side, new: Side, systems: tuple[Member | None, Member | None]
             continue
         log = Log()
         with log, refusals_at(system.span):
-            mission = find_horizon(side.program.planner, system).mission if mission is None else mission
+            mission = side.program.mission_of(system) if mission is None else mission
             found[-1] = {query.measure: query.answer() for query in standard_queries(side.program, system, mission)}
         if log.failed and not (side.program.computes or side.program.requirements):
             with errors_in(side.label):

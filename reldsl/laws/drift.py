@@ -48,7 +48,7 @@ class Drift(Law):
     has_one_age_for_each_r = False
 
     def __init__(self, listing: Listing, mean: int, sd: int) -> None:
-        self._listing, self._mean, self._sd = listing, mean, sd
+        self._listing, self._mean, self._sd = self.formulas = listing, mean, sd
         others = (Effect.EITHER,) * sum(operation == "parameter" for operation, _ in listing)
         self.on_reliability = (Effect.HARMS, Effect.HELPS, *others)
         self.on_hazard = (Effect.EITHER, Effect.EITHER, *others)

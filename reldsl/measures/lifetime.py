@@ -52,21 +52,21 @@ class Failing(Surviving):
 class Reliability(AtTimes, Surviving):
     def __init__(self, times: float | Array, given: float | None = None) -> None:
         super().__init__(times)
-        self._given = given
+        self.given = given
         # Given survival to an age, R is the exponential of an integral of the hazard.
         self.dependence = Dependence.R_AT_ONE_TIME if given is None else Dependence.HAZARD
 
     @property
     def is_conditional(self) -> bool:
-        return self._given is not None
+        return self.given is not None
 
     def is_sum_over_series(self, plan: Plan) -> bool:
         return True
 
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
-        if self._given is None:
+        if self.given is None:
             return instants.cumulative_hazard(lifetime, points, only_r=self.answer_rises)
-        return instants.cumulative_hazard_after(lifetime, points, self._given)
+        return instants.cumulative_hazard_after(lifetime, points, self.given)
 
 
 class Unreliability(Failing, Reliability):

@@ -39,7 +39,7 @@ class MeanRepairTime(AtTimes):
 
     def __init__(self, times: float | Array | None) -> None:
         super().__init__(0.0 if times is None else times)
-        self._by_rate = times is None
+        self.by_rate = times is None
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         lowering, quantities = planner.lowering(setting), quantities_in(target)
@@ -55,13 +55,13 @@ class MeanRepairTime(AtTimes):
                     f"`{leaf.name}` is a `markov`, which has no one repair time", "ask for `mean_downtime`", related
                 )
             life = lowering.row(leaf)
-            lives.append(add_mean_failure_rate(lowering.draft, leaf, life, setting) if self._by_rate else life)
+            lives.append(add_mean_failure_rate(lowering.draft, leaf, life, setting) if self.by_rate else life)
             repairs.append(add_mean_rate(lowering.draft, repair_of(leaf, setting)))
         return (*lives, *repairs)
 
     def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
         log_lives, log_repairs = np.split(_log_rates(lifetime), 2)
-        if not self._by_rate:
+        if not self.by_rate:
             # At t = 0 nothing has failed, and the weights are those of the instant after.
             log_lives = lifetime.each_at(Moments.of(lifetime.vectors, np.maximum(points, 1e-100))).log_q[
                 : len(log_lives)
@@ -80,7 +80,7 @@ class Demand(Cells):
     term_rises = answer_rises = False
 
     def __init__(self, rows: Sequence[Row], element_hours: Sequence[float], confidence: float) -> None:
-        self._rows, self._hours, self._confidence = tuple(rows), np.array(element_hours)[:, None], confidence
+        self._rows, self.hours, self._confidence = tuple(rows), np.array(element_hours)[:, None], confidence
         self.points = np.arange(2.0 * len(rows))
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
@@ -89,7 +89,7 @@ class Demand(Cells):
     def all_cells(self, lifetime: Lifetime) -> Estimate:
         from scipy.special import pdtr
 
-        expected = self._hours * np.exp(_log_rates(lifetime)[:, :, 0])
+        expected = self.hours * np.exp(_log_rates(lifetime)[:, :, 0])
         if not (expected < 1e15).all():
             raise Refusal("it would take more than 1e15 spare parts", "check the lives and the period")
         short, enough = np.full_like(expected, -1.0), np.ceil(expected + 10 * np.sqrt(expected) + 40)

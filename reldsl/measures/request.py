@@ -11,7 +11,7 @@ from reldsl.fuzzy.defuzzify import DEFUZZIFIERS
 from reldsl.logspace import Array
 from reldsl.measures.question import Question
 from reldsl.measures.results import Result
-from reldsl.measures.study import Options, Study
+from reldsl.measures.study import MAX_RUNS, MAX_SEED, Options, Study
 from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
 from reldsl.plan.planner import Planner
@@ -37,6 +37,10 @@ OPTIONS = (
     Parameter("levels", Count(2, MAX_LEVELS), "how many cuts a fuzzy result lists, from α = 0 to 1", 11),
     Parameter("defuzzify", Choice(tuple(DEFUZZIFIERS)), "how a fuzzy result's one value is chosen", "centroid"),
     Parameter("bounds", Choice(("exact", "vertex", "envelope")), "how a fuzzy result's cuts are found", "exact"),
+    Parameter("method", Choice(("simulate",)), "`simulate` asks for a Monte Carlo simulation", None),
+    Parameter("runs", Count(2, MAX_RUNS), "how many runs it makes; enough for a precision of 1% if left out", None),
+    Parameter("seed", Count(0, MAX_SEED), "chooses its random numbers", 0),
+    Parameter("step", Number(TIME, ends="()", may_be_fuzzy=False), "the time step of a discrete-time chain", 0.0),
 )
 
 
@@ -63,6 +67,7 @@ class Request:
     planner: Planner
     options: Options
     text: str
+    kind_of_study: type[Study] = Study
 
     def __getitem__(self, name: str) -> Any:
         return self.arguments[name]
@@ -78,7 +83,7 @@ class Request:
         return self.within(self.setting.aiming_at(goal))
 
     def study(self, question: Question, target: Member | None = None, notes: Sequence[str] = ()) -> Study:
-        return Study(question, target or self.target, self.planner, self.options, self.text, notes)
+        return self.kind_of_study(question, target or self.target, self.planner, self.options, self.text, notes)
 
     @property
     def times(self) -> float | Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,10 @@ from reldsl.units import PLAIN
 
 _MIRRORED = {">=": "<=", "<=": ">=", ">": "<", "<": ">"}
 _NECESSITY = Parameter("necessity", Number(high=1.0, ends="[]", may_be_fuzzy=False), "how certain it must be")
+_UNDECIDED = (
+    "It is undecided, and so does not hold: the limit is within the simulation's error. "
+    "`method = simulate` with more `runs` may decide it."
+)
 _TIE = "The result equals the limit to within its numerical error, and is judged as equal to it."
 
 
@@ -31,10 +36,14 @@ class Requirement:
     text: str
     description: str
     query: Query
-    study: Study
     operator: str
     limit: float
     necessity: float
+
+    @cached_property
+    def study(self) -> Study:
+        """Not to be read before the query is answered, which may turn it into a simulation."""
+        return _judged(self.query, self.span)
 
     def judge(self) -> Verdict:
         result = self.query.answer()
@@ -51,7 +60,7 @@ class Requirement:
             necessity=necessity,
             possibility=possibility,
             result=result,
-            notes=(_TIE,) * is_tie,
+            notes=(_UNDECIDED if self.study.options.sampling else _TIE,) * is_tie,
         )
 
     def _margin(self, alpha: float, worst: bool, doubt: int = 1) -> float:
@@ -64,7 +73,9 @@ class Requirement:
         value, slack = nested(known.value)[end, level], known.error[end, level]
         margin = np.where(value == self.limit, 0.0, sign * (value - self.limit))
         slack = slack + (2 * EPSILON * abs(self.limit) if np.isfinite(self.limit) else 0.0) + 5e-324
-        return float((margin + doubt * (slack if self.operator.endswith("=") else -slack)).min())
+        # Sampling error counts against what is necessary and for what is possible; numerical error makes a tie.
+        is_lenient = not worst if study.options.sampling else self.operator.endswith("=")
+        return float((margin + doubt * (slack if is_lenient else -slack)).min())
 
     def _crossing(self, worst: bool) -> float:
         """The level from which the worst end meets the limit, or up to which the best end does."""
@@ -117,7 +128,7 @@ def compile_requirement(
             necessity = argument(_NECESSITY, declaration.necessity, scope)
     faults.raise_errors()
     text = declaration.left.span.through(declaration.span).text
-    return Requirement(declaration.span, text, declaration.description, query, study, operator, value, necessity)
+    return Requirement(declaration.span, text, declaration.description, query, operator, value, necessity)
 
 
 def _judged(query: Query, span: Span) -> Study:

@@ -11,6 +11,7 @@ import numpy as np
 from reldsl.diagnostics import ModelError, Span, already_reported, did_you_mean, error
 from reldsl.fuzzy.formula import Formula
 from reldsl.measures.request import MAX_LEVELS_TIMES_POINTS, MAX_POINTS, OPTIONS, Inquiry
+from reldsl.measures.sampling import instead_of
 from reldsl.measures.searches import Optimum, Solution
 from reldsl.measures.study import Study
 from reldsl.measures.varying import Sweep, Varied
@@ -49,7 +50,10 @@ def compile_search(call: tree.Call, scope: Scope, compile_measure: Compile) -> I
     word, text = call.function.word, call.span.text
     inner = _inner_call(call, scope)
     arguments = bind(SIGNATURES[word], call.named, call.span, scope)
-    question = _scalar(compile_measure(inner, scope), inner).question
+    as_written = _scalar(compile_measure(inner, scope), inner)
+    if as_written.options.sampling and word != "sweep":
+        raise error(f"`{word}` cannot be simulated", call.span, instead_of(word))
+    question = as_written.question
     name, span = arguments["vary"], arguments.spans["vary"]
     usual = _varied_let(name, span, scope)
     low, high = _range(arguments["over"], usual, scope)

@@ -43,11 +43,15 @@ class Sheet:
         conclude: Callable[[Result], Result] | None = None,
     ) -> None:
         self.text, self._units, self._conclude = text, dict(units), conclude
-        self._fields, self._rows = fields or {}, None if rows is None else list(rows)
+        self.fields, self._rows = fields or {}, None if rows is None else list(rows)
+
+    @property
+    def rows(self) -> Sequence[Mapping[str, Any]]:
+        return self._rows or ()
 
     @cached_property
     def studies(self) -> Sequence[Study]:
-        entries = (entry for part in (self._fields, *(self._rows or ())) for entry in part.values())
+        entries = (entry for part in (self.fields, *(self._rows or ())) for entry in part.values())
         return list(dict.fromkeys(entry.study for entry in entries if isinstance(entry, Cell)))
 
     def _filled(self, entries: Mapping[str, Any]) -> dict[str, Any]:
@@ -70,7 +74,7 @@ class Sheet:
             at=next(
                 (
                     cell.study.result.at
-                    for cell in self._fields.values()
+                    for cell in self.fields.values()
                     if isinstance(cell, Cell) and cell.point is None
                 ),
                 None,
@@ -79,7 +83,7 @@ class Sheet:
             error=max(part.error for part in parts),
             bounds="searched" if "searched" in kinds else next(iter(kinds), None),
             notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-            fields=self._filled(self._fields),
+            fields=self._filled(self.fields),
             rows=None if self._rows is None else tuple(map(self._filled, self._rows)),
             units=self._units,
         )

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reldsl.diagnostics import Refusal
 from reldsl.logspace import Array
 from reldsl.measures.availability import OverPeriod
 from reldsl.measures.question import Cells
 from reldsl.measures.request import FINITE_TIME, REGIME, Inquiry, Measure, Request
 from reldsl.measures.sheet import Cell, Sheet
-from reldsl.model.graph import Element, Member
+from reldsl.model.graph import Block, Element, Member
 from reldsl.numeric.chains import ChainRunner
 from reldsl.numeric.periods import mean_over
 from reldsl.numeric.plan import Lifetime, Moments, Plan
@@ -22,6 +23,8 @@ from reldsl.plan.joint import Joint, State
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Goal, Setting
 from reldsl.signature import Parameter, Signature
+from reldsl.simulation.describe import Point, describe
+from reldsl.simulation.kinds import Conditions
 
 MAX_LISTED_STATES = 1200
 
@@ -31,11 +34,11 @@ class Occupation(Cells, OverPeriod):
 
     def __init__(self, row: Row, places: list[int] | None, time: float | None) -> None:
         super().__init__()
-        self._row, self._places, self._time = row, places, time
+        self._row, self._places, self.time = row, places, time
         self.points = np.arange(float(len(places) if places else 2))
 
     def _is_one_moment(self, plan: Plan) -> bool:
-        return self._time is not None or not plan.phases
+        return self.time is not None or not plan.phases
 
     def outputs(self, planner: Planner, target: Member, setting: Setting) -> tuple[Row, ...]:
         return (self._row,)
@@ -50,16 +53,43 @@ class Occupation(Cells, OverPeriod):
                 np.array(self._places)[:, None, None] < 0, -np.inf, np.log(runner.distribution(moments)[self._places])
             )
 
-        if self._time is None:
+        if self.time is None:
             found, error = mean_over(lifetime, logs, len(self.points), None)
         else:
-            found = logs(Moments.of(lifetime.vectors, np.full((len(lifetime.vectors), 1), self._time)))[:, :, 0]
+            found = logs(Moments.of(lifetime.vectors, np.full((len(lifetime.vectors), 1), self.time)))[:, :, 0]
             error = np.zeros_like(found)
         return Estimate(np.exp(found), np.exp(found) * (error + lifetime.error))
 
 
+class InStates(OverPeriod):
+    """The same of one element or `markov`, for a simulation."""
+
+    is_curve = True
+
+    def __init__(self, time: float | None, count: int) -> None:
+        super().__init__()
+        self.time, self.points = time, np.arange(float(count))
+
+    def evaluate(self, lifetime: Lifetime, points: Array) -> Estimate:
+        raise NotImplementedError
+
+
+def _simulated_states(request: Request) -> Inquiry:
+    if isinstance(request.target.part, Block):
+        hint = "ask for the `states` of one element, or for the block's `availability`"
+        raise Refusal("a simulation has no list of a block's states", hint)
+    setting = request.setting
+    conditions = Conditions(setting.each, Point({}), setting.lengths, repairs=True)
+    states = describe(request.planner.graph, request.target, conditions).kinds[0].states
+    study = request.study(InStates(request["at"], len(states)))
+    rows = ({"name": one.name, "probability": Cell(study, place), "up": one.works} for place, one in enumerate(states))
+    return Sheet(request.text, {"probability": ""}, rows=rows)
+
+
 def _states(request: Request) -> Inquiry:
     request = request.aiming_at(Goal.LONG_RUN if request["at"] is None else Goal.AVAILABILITY)
+    if request.options.sampling:
+        return _simulated_states(request)
     target, setting = request.target, request.setting
     places: list[int] | None = None
     if isinstance(target.part, Element) and not controls_of(target.part, setting):

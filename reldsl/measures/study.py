@@ -20,11 +20,24 @@ from reldsl.model.graph import Member
 from reldsl.numeric.summaries import Estimate
 from reldsl.plan.planner import Planner
 from reldsl.plan.setting import Setting
+from reldsl.plan.terms import Term
 
 # Defuzzification starts from these levels whatever `levels` says, so that its accuracy is not the user's business.
 _BASE_LEVELS = np.arange(11) / 10
 _MOST_REFINEMENTS = 25
 _PROMISED, _UNUSABLE = 1e-6, 1e-4
+
+
+MAX_RUNS, MAX_SEED = 10**12, 2**53
+
+
+class Sampling(NamedTuple):
+    """How a measure is simulated. Without `runs` it goes on to a precision. `reason` is given for a fallback."""
+
+    runs: int | None = None
+    seed: int = 0
+    step: float = 0.0
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,8 @@ class Options:
     most_search_work: float = MOST_SEARCH_WORK
     # The model's usual one if None.
     setting: Setting | None = None
+    # None unless it is simulated.
+    sampling: Sampling | None = None
 
 
 class Ends(NamedTuple):
@@ -58,6 +73,15 @@ class Study:
         self.question, self.target, self.options, self.text, self.notes = question, target, options, text, notes
         self.planner = planner
         self.setting = options.setting or planner.usual
+        self._searched = False
+        self._known: Ends | None = None
+        self.whole: Term | None = None
+        if not options.sampling:
+            self._compile()
+
+    def _compile(self) -> None:
+        """A simulated study has no plan and no terms."""
+        question, target, planner, options = self.question, self.target, self.planner, self.options
         asked = Reliability(0.0) if options.bounds == "envelope" else question
         outputs = asked.outputs(planner, target, self.setting)
         self.plan = planner.layout(*outputs).plan
@@ -69,8 +93,6 @@ class Study:
             published.check_vertex(question, self.whole, len(np.union1d(self.levels, _BASE_LEVELS)))
         elif self.is_fuzzy:
             question.check_supports(target, self.setting)
-        self._searched = False
-        self._known: Ends | None = None
 
     @property
     def levels(self) -> Array:
@@ -78,6 +100,8 @@ class Study:
 
     @property
     def method(self) -> str:
+        if self.options.sampling:
+            return "simulation"
         of_plan, own = self.plan.method, self.question.method(self.plan)[0]
         return own or of_plan if not own or of_plan in ("closed form", own) else f"{of_plan}, {own}"
 
@@ -133,7 +157,7 @@ class Study:
         for refinements_left in range(_MOST_REFINEMENTS, -1, -1):
             noise = known.error.max(axis=(0, 1))
             value, missing = defuzzify(self.options.defuzzify, known.alphas, known.value[0], known.value[1], noise)
-            if not len(missing) or not refinements_left:
+            if not len(missing) or not refinements_left or self.options.sampling:
                 break
             known = self.cuts(np.union1d(known.alphas, missing))
         return value
@@ -143,7 +167,7 @@ class Study:
         value = self._defuzzified() if self.is_fuzzy else self.cuts(np.zeros(1)).value[0, 0]
         ends = self.cuts(self.levels if self.is_fuzzy else np.zeros(1))
         notes = self.question.explain(float(ends.value.min()), float(ends.value.max()))
-        notes += [] if self.question.has_differences else _accuracy_notes(ends)
+        notes += [] if self.question.has_differences or self.options.sampling else _accuracy_notes(ends)
 
         def shaped(array: Array) -> float | Array:
             return array.copy() if self.question.is_curve else float(array[0])

@@ -1,7 +1,7 @@
 """A measure as a function of one `let`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
@@ -9,11 +9,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from reldsl.diagnostics import Label, ModelError, Span, error, noting
-from reldsl.fuzzy.formula import Scalar, Variable
+from reldsl.diagnostics import Label, ModelError, NoMethod, Span, error, noting
+from reldsl.fuzzy.formula import Scalar, Unknown, Variable
 from reldsl.logspace import Array
 from reldsl.measures.extension import Pin, exact_ends
 from reldsl.measures.results import Result
+from reldsl.measures.simulated import Simulated, simulate_together
 from reldsl.measures.study import Study
 from reldsl.model.values import Quantity
 from reldsl.numeric.calendar import NoCommonCycle
@@ -27,6 +28,10 @@ _FEWEST_MULTIPLES = 20
 Recompile = Callable[[Quantity], Study]
 
 
+def _unknowns_of(study: Study) -> Sequence[Unknown]:
+    return study.simulator.unknowns if isinstance(study, Simulated) else study.plan.unknowns
+
+
 class Varied:
     """One plan serves every value if the `let` is only ever a parameter. If it is a count or a schedule, none can."""
 
@@ -36,16 +41,18 @@ class Varied:
         self.at_value = cache(self._at_value)
         self.variable = Variable(low, high, span)
         batched = self._if_valid(self.variable)
-        if batched and self.variable not in batched.plan.unknowns:
+        if batched and self.variable not in _unknowns_of(batched):
             raise error(f"the measure does not depend on `{name}`", span, "vary a `let` that its target uses")
-        self.batched = batched if batched and batched.options.bounds == "exact" else None
+        self.batched = (
+            batched if batched and batched.options.bounds == "exact" and not batched.options.sampling else None
+        )
         self.first = self.batched or self.at_value(low, False)
         if not self.batched:
             self.at_value(high, False)
         self.is_count = not self.batched and self.dimension == PLAIN and self._takes_no_fraction()
 
     def _if_valid(self, amount: Scalar) -> Study | None:
-        with suppress(ModelError):
+        with suppress(ModelError, NoMethod):
             return self._recompile(self._usual._replace(amount=amount))
         return None
 
@@ -118,7 +125,12 @@ class Sweep(Study):
 
     @cached_property
     def result(self) -> Result:
-        return replace(super().result, at_unit=self.varied.dimension.symbol, varies=self.varied.name)
+        simulate_together(self._each)
+        found = super().result
+        simulated = [study for study in self._each if isinstance(study, Simulated)]
+        roughest = max(simulated, key=lambda study: study.campaign.imprecision, default=None)
+        notes = (*found.notes, *(roughest.account(found.error, is_swept=True) if roughest else ()))
+        return replace(found, at_unit=self.varied.dimension.symbol, varies=self.varied.name, notes=notes)
 
     def _defuzzified(self) -> Array:
         # Apart, each needs only its own levels.

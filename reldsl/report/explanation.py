@@ -8,9 +8,10 @@ from reldsl.diagnostics import counted, printable
 from reldsl.fuzzy.formula import Unknown
 from reldsl.measures.question import Cells
 from reldsl.measures.request import Inquiry
-from reldsl.measures.study import Study
+from reldsl.measures.study import Sampling, Study
 from reldsl.model.graph import quantities_in
 from reldsl.numeric.plan import Plan
+from reldsl.simulation.campaign import PRECISION
 
 _MOST_LISTED, _MOST_STUDIES = 12, 4
 
@@ -40,7 +41,21 @@ def _explain(inquiry: Inquiry) -> list[str]:
     ] * (len(lines) > _MOST_STUDIES)
 
 
+def _explain_simulation(study: Study, sampling: Sampling) -> Iterator[str]:
+    yield f"  method  simulation: {sampling.reason or '`method = simulate` asks for it'}"
+    runs = counted(sampling.runs, "run") if sampling.runs else f"runs until the 95% interval is within {PRECISION:.0%}"
+    elements = counted(sum(quantities_in(study.target).values()), "element")
+    yield f"  size    {elements}, {runs}, seed {sampling.seed}" + f", steps of {sampling.step:g} h" * bool(
+        sampling.step
+    )
+    if study.is_fuzzy:
+        yield "  fuzzy   every unknown is searched, with the same random numbers at each of its values"
+
+
 def _explain_study(study: Study) -> Iterator[str]:
+    if study.options.sampling:
+        yield from _explain_simulation(study, study.options.sampling)
+        return
     question, plans = study.question, [term.plan for term in study.terms]
     why = question.method(study.plan)[1]
     yield f"  method  {study.method}" + (f": {why}" if why else "")

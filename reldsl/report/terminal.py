@@ -19,7 +19,7 @@ from reldsl.report.tables import is_table, table_of
 _MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
 _MOST_COLUMNS, _WIDEST_BLOCK = 8, 120
 _FIGURES = ("value", "kernel", "support")
-_WORDS = ("result", "method", "name", "elements")
+_WORDS = ("result", "method", "name", "elements", "verdict")
 _GAP = "  "
 
 # Cells by the name of their column.
@@ -52,9 +52,9 @@ def _print_scalars(console: Console, results: Mapping[str, Result]) -> None:
     with_method = [row | {"method": _method(result)} for row, result in zip(rows, results.values(), strict=True)]
     console.print()
     if _fits(console, with_method):
-        _print_table(console, with_method, [[_brief(one.text), *one.notes] for one in results.values()])
+        print_table(console, with_method, [[_brief(one.text), *one.notes] for one in results.values()])
     else:
-        _print_table(console, rows, [[f"{_brief(one.text)}  ({_method(one)})", *one.notes] for one in results.values()])
+        print_table(console, rows, [[f"{_brief(one.text)}  ({_method(one)})", *one.notes] for one in results.values()])
 
 
 def _print_curve(console: Console, name: str, result: Result) -> None:
@@ -64,12 +64,12 @@ def _print_curve(console: Console, name: str, result: Result) -> None:
     _print_heading(console, name, result)
     # A `let` may be called `value`, as a column is.
     heading = f"at {result.varies}" if result.varies in _FIGURES else result.varies or "at"
-    _print_table(
+    print_table(
         console, [{heading: number(result.at[point], result.at_unit), **_figures(result, point)} for point in shown]
     )
-    _print_remarks(console, result.notes)
+    print_remarks(console, result.notes)
     if len(shown) < count:
-        _print_remarks(console, [f"{len(shown)} of {count:,} points; --json gives all."])
+        print_remarks(console, [f"{len(shown)} of {count:,} points; --json gives all."])
 
 
 def _few_of(count: int) -> list[int]:
@@ -89,23 +89,23 @@ def _print_sheet(console: Console, name: str, result: Result) -> None:
         if result.at is not None and len(table.rows) > _MOST_ROWS:
             shown = [table.rows[point] for point in _few_of(len(table.rows))]
         rows = [{key: entry(row.get(key), table.units.get(key, "")) for key in columns} for row in shown]
-        (_print_on_its_side if len(columns) > _MOST_COLUMNS else _print_table)(console, rows)
+        (_print_on_its_side if len(columns) > _MOST_COLUMNS else print_table)(console, rows)
         if len(shown) < len(table.rows):
-            _print_remarks(console, [f"{len(shown)} of {len(table.rows):,} rows; --json gives all."])
+            print_remarks(console, [f"{len(shown)} of {len(table.rows):,} rows; --json gives all."])
     width = max(map(len, table.fields), default=0)
     fields = (f"{key:<{width}}{_GAP}{entry(one, table.units.get(key, ''))}" for key, one in table.fields.items())
-    _print_remarks(console, fields, style="")
-    _print_remarks(console, result.notes)
+    print_remarks(console, fields, style="")
+    print_remarks(console, result.notes)
 
 
 def _print_verdict(console: Console, verdict: Verdict, limit: float) -> None:
     outcome = _text("holds", "green") if verdict.holds else _text("FAILS", "bold red")
     console.print(outcome + _text(f"  line {verdict.line}: {_brief(verdict.text)}"))
-    _print_remarks(console, [found(verdict, limit)], indent=7, style="")
-    _print_remarks(console, [*verdict.result.notes, *verdict.notes], indent=7)
+    print_remarks(console, [found(verdict, limit)], indent=7, style="")
+    print_remarks(console, [*verdict.result.notes, *verdict.notes], indent=7)
 
 
-def _print_table(console: Console, rows: Sequence[Row], remarks: Sequence[Sequence[str]] = ()) -> None:
+def print_table(console: Console, rows: Sequence[Row], remarks: Sequence[Sequence[str]] = ()) -> None:
     """Each row's remarks run under it across all the columns, which Rich's own tables cannot do."""
     widths, fits = _widths(rows), _fits(console, rows)
     if fits:
@@ -113,7 +113,7 @@ def _print_table(console: Console, rows: Sequence[Row], remarks: Sequence[Sequen
     for row, own in zip(rows, remarks or [()] * len(rows), strict=True):
         for line in [_aligned(row, widths)] if fits else _stacked(row):
             console.print(_text(line))
-        _print_remarks(console, own)
+        print_remarks(console, own)
 
 
 def _print_on_its_side(console: Console, rows: Sequence[Row]) -> None:
@@ -128,7 +128,7 @@ def _print_on_its_side(console: Console, rows: Sequence[Row]) -> None:
             blocks.append([name.ljust(margin) for name in names])
         blocks[-1] = [line + cell for line, cell in zip(blocks[-1], column, strict=True)]
     if any(cell_len(header) > console.width for header, *_ in blocks):
-        return _print_table(console, rows)
+        return print_table(console, rows)
     for header, *lines in blocks:
         _print_header(console, header)
         for line in lines:
@@ -162,7 +162,7 @@ def _stacked(row: Row) -> Iterator[str]:
     yield from (f"  {name:<{width}}{_GAP}{cell}" for name, cell in cells if cell)
 
 
-def _print_remarks(console: Console, remarks: Iterable[str], indent: int = 2, style: str = "dim") -> None:
+def print_remarks(console: Console, remarks: Iterable[str], indent: int = 2, style: str = "dim") -> None:
     for remark in remarks:
         console.print(Padding.indent(_text(remark, style), indent))
 
