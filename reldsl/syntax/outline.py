@@ -77,7 +77,7 @@ class _Reader:
         while True:
             token, gap = self._next()
             closes = token.type in (*_CLOSERS, "END")
-            separates = token == "," and brackets.kind != "declarations"
+            separates = token == "," and (brackets.kind != "declarations" or self._is_between_declarations())
             if gap and item and not (closes or separates or brackets.kind in ("declarations", "body")):
                 item.pieces.append(self._piece(token, item.pieces, gap))
                 continue
@@ -97,6 +97,10 @@ class _Reader:
                 brackets.items.append(item := Item(_tidy(above, is_first=not brackets.items)))
                 above = []
             item.pieces.append(self._piece(token, item.pieces, ()))
+
+    def _is_between_declarations(self) -> bool:
+        following = self.tokens[self.place]
+        return following.type == "RBRACE" or following.start_pos in self.keywords
 
     def _next(self) -> tuple[Token, list[str]]:
         """If a line ends before the token: the comment that ends it, and each line between; "" where there is none."""

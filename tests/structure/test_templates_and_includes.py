@@ -8,10 +8,7 @@ LIBRARY = """
 let rate = 5 /h
 element mains { life = exponential(rate = 7 /h) }
 element io { life = exponential(rate = 1000 /h) }
-template unit(law) {
-  element unit { life = law }
-  return unit
-}
+template unit(law) { element unit { life = law }, return unit }
 template channel(rate = rate, ports = 2, port_rate = 3 * rate) {
   element cpu { life = exponential(rate = rate) }
   element io[ports] { life = exponential(rate = port_rate) }
