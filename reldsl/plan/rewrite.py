@@ -27,7 +27,7 @@ def rewrite(graph: ModelGraph, top: Member, setting: Setting) -> Member:
         return simple
     if not setting.mission:
         simple = factor_standby(graph, simple, setting)
-    if simple == top or not _has_open_standby(simple):
+    if simple == top or not _spares_share_across_blocks(simple):
         return simple
     # What has left a standby block runs on after that block has failed, which a spare that shares it would feel.
     return add_common_causes(graph, top, setting, may_leave_standby=False)
@@ -37,8 +37,16 @@ def _blocks_in(top: Member) -> list[Block]:
     return list(dict.fromkeys(member.part for member in walk(top) if isinstance(member.part, Block)))
 
 
-def _has_open_standby(top: Member) -> bool:
-    return any(isinstance(part, Block) and part.has_spares for part, _ in Sharing(top.part).open)
+def _spares_share_across_blocks(top: Member) -> bool:
+    """Whether a standby block shares with what is outside it, or its members do and one has spares of its own."""
+    sharing = Sharing(top.part)
+    for block in (block for block in _blocks_in(top) if block.has_spares):
+        if (block, None) in sharing.open:
+            return True
+        tangled = (member for member in sharing.members(block) if not sharing.is_private(member))
+        if any(inner.has_spares for member in tangled for inner in _blocks_in(member)):
+            return True
+    return False
 
 
 def _refuse_odd_spares(standbys: list[Block]) -> None:

@@ -66,9 +66,14 @@ def test_a_common_cause_of_a_whole_standby_block_may_have_any_law():
 
 
 def test_a_cause_stops_when_all_that_is_left_of_its_group_waits():
-    a, b, c, d = (Element(name, 0.1) for name in "abcd")
-    system = SharedSystem(Block((Block((a, b), switch=1), Block((c, d), switch=1))), [Common("g", (a, b, d), 0.5)])
-    assert value(system.text, "mttf(x)") == close(system.mttf(), 1e-8)
+    a, b, c, d, e = (Element(name, 0.1) for name in "abcde")
+    first, second = Block((a, b), switch=1), Block((c, d), switch=1)
+    for top, members in (
+        (Block((first, second)), (a, b, d)),
+        (Block((Block((e, first)), second), switch=1), (a, b, c, d)),
+    ):
+        system = SharedSystem(top, [Common("g", members, 0.5)])
+        assert value(system.text, "mttf(x)") == close(system.mttf(), 1e-8)
 
 
 def test_cut_sets_reach_around_a_standby_block_that_shares():
