@@ -19,34 +19,38 @@ def read_routes(
     """The members, each once and none an array, and the links from one to another by their places."""
     faults, places, members = Log(), dict[Thing, int](), list[Member]()
 
+    def place_of(single: Member) -> int:
+        if single.thing not in places:
+            places[single.thing] = len(members)
+            members.append(single)
+        return places[single.thing]
+
     def stop(node: tree.Node) -> list[int]:
         if isinstance(node, tree.Name) and node.word in _ENDS:
             return [_ENDS[node.word]]
-        singles = [single for member in resolve(node) for single in member.singles()]
-        members.extend(one for one in singles if places.setdefault(one.thing, len(places)) == len(members))
-        return [places[one.thing] for one in singles]
+        return [place_of(single) for member in resolve(node) for single in member.singles()]
 
     links: dict[tuple[int, int], None] = {}
     for route in call.positional:
         with faults:
-            if not isinstance(route, tree.Route):
-                raise error(
-                    "a network is made of routes", route.span, "write them like this: in -> a -> b -> out, a -- c"
-                )
-            for (before, after), arrow in zip(pairwise(map(stop, route.stops)), route.arrows, strict=True):
-                if len(links) + len(before) * len(after) > MAX_LINKS:
-                    raise error(
-                        f"this network has more than {MAX_LINKS:,} links",
-                        route.span,
-                        "join the arrays through a junction",
-                    )
-                _check_arrow(before, after, arrow)
-                links |= dict.fromkeys(product(before, after))
-                links |= dict.fromkeys(product(after, before) if arrow.word == "--" else ())
+            _add_route(route, stop, links)
     faults.raise_errors()
     useful = tuple((source, target) for source, target in links if source not in (OUT, target) and target != IN)
     _check_paths(call, members, useful, log)
     return tuple(members), useful
+
+
+def _add_route(route: tree.Node, stop: Callable[[tree.Node], list[int]], links: dict[tuple[int, int], None]) -> None:
+    if not isinstance(route, tree.Route):
+        raise error("a network is made of routes", route.span, "write them like this: in -> a -> b -> out, a -- c")
+    for (before, after), arrow in zip(pairwise(map(stop, route.stops)), route.arrows, strict=True):
+        if len(links) + len(before) * len(after) > MAX_LINKS:
+            title = f"this network has more than {MAX_LINKS:,} links"
+            raise error(title, route.span, "join the arrays through a junction")
+        _check_arrow(before, after, arrow)
+        links |= dict.fromkeys(product(before, after))
+        if arrow.word == "--":
+            links |= dict.fromkeys(product(after, before))
 
 
 def _check_arrow(before: list[int], after: list[int], arrow: tree.Name) -> None:

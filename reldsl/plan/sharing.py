@@ -33,27 +33,24 @@ class Sharing:
 
     def _search(self) -> None:
         """Dutuit and Rauzy's: a module's insides are all visited between entering it and leaving it."""
-        first, last, left, finished = dict[Thing, int](), dict[Thing, int](), dict[Thing, int](), []
+        entered, last_met, finished = dict[Thing, int](), dict[Thing, int](), list[tuple[Thing, int, list[Thing]]]()
         pending: list[tuple[Member, list[Member] | None]] = [(self._top, None)]
         clock = 0
         while pending:
             member, below = pending.pop()
             clock += 1
-            last[thing := member.thing] = clock
+            last_met[thing := member.thing] = clock
             if below is not None:
-                left[thing] = clock
-                finished.append((thing, [one.thing for one in below]))
-                if below and not isinstance(member.part, Block):
-                    self.open.add(thing)
-            elif first.setdefault(thing, clock) == clock:
-                below = self._below(member)
-                pending += [(member, below), *((one, None) for one in reversed(below))]
-            else:
+                finished.append((thing, clock, [one.thing for one in below]))
+            elif entered.setdefault(thing, clock) < clock:
                 self.repeated.add(thing)
-        earliest, latest = dict(first), dict(last)
-        for thing, things in finished:
-            if things:
-                inner = min(earliest[one] for one in things), max(latest[one] for one in things)
-                earliest[thing], latest[thing] = min(inner[0], first[thing]), max(inner[1], last[thing])
-                if inner[0] < first[thing] or inner[1] > left[thing]:
-                    self.open.add(thing)
+            elif below := self._below(member):
+                pending += [(member, below), *((one, None) for one in reversed(below))]
+        # When each thing, or anything under it, was first and last met.
+        earliest, latest = dict(entered), last_met
+        for thing, left, things in finished:
+            first, last = min(earliest[one] for one in things), max(latest[one] for one in things)
+            is_struck = not isinstance(thing[0], Block)
+            if is_struck or first < entered[thing] or last > left:
+                self.open.add(thing)
+            earliest[thing], latest[thing] = min(first, earliest[thing]), max(last, latest[thing])
