@@ -37,12 +37,14 @@ def measure() -> Iterator[Row]:
         return model.compute(CURVE).value
 
     np.testing.assert_allclose(run(), by_hand(*laws), rtol=1e-9)
-    yield Row(title, "NumPy for this structure", *race(run, lambda: by_hand(*laws)), 1.5)
+    yield Row(f"{title}, R", "NumPy for this structure", *race(run, lambda: by_hand(*laws)), 1.5)
     if with_peer:
         diagram = in_repyability(size)
-        yield Row(title, "RePyability", *race(run, lambda: diagram.sf(TIMES), repeats=3), 1 / 10)
+        ours, theirs = lambda: (run(), model.compute("mttf(plant)")), lambda: (diagram.sf(TIMES), diagram.mean())
+        yield Row(f"{title}, R and MTTF", "RePyability", *race(ours, theirs, repeats=3), 1 / 10)
+        yield Row(f"{title}, R", "RePyability", *race(run, lambda: diagram.sf(TIMES), repeats=3))
     fuzzy = reldsl.loads(model_text(size, " ± 5%"))
     np.testing.assert_allclose(fuzzy.compute(CURVE).cuts[-1].low, run(), rtol=1e-9)
     yield Row(
-        f"{title}, all fuzzy, 11 levels", "the crisp run", *race(lambda: fuzzy.compute(CURVE), run, repeats=3), 25
+        f"{title}, R, all fuzzy, 11 levels", "the crisp run", *race(lambda: fuzzy.compute(CURVE), run, repeats=3), 25
     )

@@ -3,6 +3,7 @@
 import re
 from contextvars import ContextVar
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from lark import Token, Transformer
@@ -19,7 +20,8 @@ _PLAIN_OPERATORS = {"−": "-", "+/-": "±", "≥": ">=", "≤": "<="}
 
 def span_of(first: Token, last: Token | None = None) -> Span:
     source, offset = WINDOW.get()
-    return Span(source, offset + (first.start_pos or 0), offset + ((last or first).end_pos or 0))
+    # Every node has one, and this is twice as fast as a named tuple's own constructor.
+    return tuple.__new__(Span, (source, offset + (first.start_pos or 0), offset + ((last or first).end_pos or 0)))
 
 
 def _name(token: Token) -> tree.Name:
@@ -147,17 +149,15 @@ class TreeBuilder(Transformer[Token, Any]):
 
 def _refuse_decimal_comma(items: list[Node]) -> None:
     """`1,8` is two items only where that is the writer's way with commas, as in `fuzzy(1,2,3)`."""
-    text = WINDOW.get()[0].text
-    gaps = [(items[place - 1], items[place]) for place in range(1, len(items))]
-    tight = [(before, after) for before, after in gaps if after.span.start == before.span.end + 1]
+    tight = [(before, after) for before, after in pairwise(items) if after.span.start == before.span.end + 1]
     for before, after in tight:
-        comma = before.span.end
+        text, comma = before.span.source.text, before.span.end
         whole = re.search(r"(?<![\w.])[0-9]+$", text[max(before.span.start, comma - 40) : comma])
         fraction = re.match(r"[0-9]+(?![0-9]*\.[0-9])", text[comma + 1 : comma + 40])
         if not (whole and fraction):
             continue
         has_unit = isinstance(after, tree.Number) and after.unit is not None and whole[0] != "0"
-        if len(tight) < len(gaps) or isinstance(before, tree.Attribute) or has_unit:
+        if len(tight) < len(items) - 1 or isinstance(before, tree.Attribute) or has_unit:
             raise decimal_comma(Span(before.span.source, comma - len(whole[0]), comma + 1 + len(fraction[0])))
 
 

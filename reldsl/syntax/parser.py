@@ -4,6 +4,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.util import cache_from_source
 from itertools import pairwise
@@ -16,6 +17,7 @@ from lark.lark import PostLex
 from reldsl.diagnostics import Log, ModelError, Source, Span, error
 from reldsl.syntax import tree
 from reldsl.syntax.builder import WINDOW, TreeBuilder, span_of
+from reldsl.syntax.lexer import Lexer, NoToken
 from reldsl.syntax.mistakes import declaration_starts, explain
 
 MAX_NESTING = 100
@@ -65,6 +67,11 @@ def _lark() -> Lark:
     )
 
 
+@cache
+def _lexer() -> Lexer:
+    return Lexer(_lark(), _FreeLineBreaks.always_accept)
+
+
 def parse(source: Source, log: Log) -> list[tree.Declaration]:
     try:
         declarations: list[tree.Declaration] = _parse(Span(source, 0, len(source.text)), "start")
@@ -95,12 +102,23 @@ def parse_expression(source: Source) -> tree.Node:
 
 def _parse(window: Span, rule: str) -> Any:
     previous = WINDOW.set((window.source, window.start))
+    text = window.source.text[window.start : window.end]
     try:
-        return _lark().parse(window.source.text[window.start : window.end], start=rule)
+        with suppress(NoToken, UnexpectedInput):
+            return _parse_quickly(text, rule)
+        return _lark().parse(text, start=rule)
     except UnexpectedInput as problem:
         raise explain(problem, window) from None
     finally:
         WINDOW.reset(previous)
+
+
+def _parse_quickly(text: str, rule: str) -> Any:
+    parser = _lark().parse_interactive(start=rule)
+    feed = parser.parser_state.feed_token
+    for token in _FreeLineBreaks().process(_lexer().tokens(text, parser)):
+        feed(token)
+    return feed(Token("$END", ""), True)
 
 
 def _parse_one_by_one(source: Source, log: Log) -> list[tree.Declaration]:
