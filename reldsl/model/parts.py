@@ -1,9 +1,7 @@
 """The block `parts("file")`: a series of the rows of a parts list, or of its zones."""
 
-import gc
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from fractions import Fraction
 
 from reldsl.diagnostics import Source, Span, error
@@ -62,19 +60,6 @@ class _Spelt(Mapping[str, Span]):
         return Span(Source(f"{row.span.source.name} (line {row.span.line})", text), 0, len(text))
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A long list makes millions of objects and no garbage, and looking for some would take a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
 def parts_block(call: tree.Call, scope: Scope) -> Block:
     """Each call makes its own elements, even of a file that another call has read."""
     nodes = call.positional
