@@ -5,7 +5,6 @@ import click
 from reldsl.cli.common import complain, output_option
 from reldsl.diagnostics import printable, render
 from reldsl.files import refuse_overwriting, write_output
-from reldsl.syntax.reading import source_of
 
 
 @click.command("import")
@@ -19,11 +18,11 @@ def import_(files: tuple[Path, ...], output: Path, top: str | None, mission_time
     """Turn an Open-PSA fault tree, in one file or several, into a model."""
     from reldsl.export.subject import read_hours
     from reldsl.formats.openpsa.importing import import_model
-    from reldsl.syntax.formatter import format_source
+    from reldsl.syntax.formatter import fold_long_lines
 
     refuse_overwriting(output, "the import", None, files)
     text, warnings = import_model(files, top, read_hours(mission_time, "--mission-time"))
     if warnings:
         complain(render(warnings))
-    write_output(output, format_source(source_of(text, str(output))))
+    write_output(output, fold_long_lines(text))
     click.echo(printable(f"Wrote {output}"), err=not output.is_file())

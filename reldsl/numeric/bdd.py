@@ -1,91 +1,64 @@
-"""Builds decision diagrams with OxiDD, and takes them out as arrays. Nothing else imports that library."""
+"""Builds decision diagrams with OxiDD, and takes them out as arrays. OxiDD is imported only then."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reldsl.numeric.diagram import DOWN, MAX_NODES, UP, Diagram, TooManyNodes
+from reldsl.numeric.diagram import DOWN, UP, Diagram, TooManyNodes
+from reldsl.numeric.gates import Gate, coalesced, other_orders
 
 if TYPE_CHECKING:
     from oxidd.bdd import BDDFunction, BDDManager
     from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
-Found = TypeVar("Found")
+    from reldsl.numeric.attempt import Attempt
 
-# Setting up a manager takes time in proportion to its size, and most diagrams are small.
-_CAPACITIES = (2**16, 2**22, MAX_NODES)
-
-
-class Gate(NamedTuple):
-    """Operands are variables, or after those earlier gates, by number.
-
-    It is true if `needed` of them are; with `needed` 0, if its one operand is not; or as `diagram` of them is.
-    """
-
-    operands: tuple[int, ...]
-    needed: int
-    diagram: Diagram | None = None
-
-
-def _with_room(build: Callable[[int], Found]) -> Found:
-    from oxidd.util import DDMemoryError
-
-    for capacity in _CAPACITIES:
-        try:
-            return build(capacity)
-        except DDMemoryError:
-            continue
-    raise TooManyNodes
+# Of all the nodes that are made on the way to one diagram.
+MAX_MADE = 20_000_000
+# Nodes for the first try, for each order in the race, and after which the race is decided.
+_QUICK, _RACE, _DECIDED = 10_000, 2_500_000, 1_000_000
+# The order that is ahead may make this many times the nodes of the others.
+_LEAD = 8
 
 
 @lru_cache(maxsize=32)
 def diagram_of(variables: int, gates: tuple[Gate, ...]) -> Diagram:
-    """Of the last gate, with the variables in their order from the top."""
-    from oxidd.bdd import BDDManager
-
-    last_use = {operand: place for place, gate in enumerate(gates) for operand in gate.operands}
-
-    def build(capacity: int) -> Diagram:
-        manager = BDDManager(capacity, min(capacity // 2, 2**22), 1)
-        functions = dict(enumerate(map(manager.var, manager.add_vars(variables))))
-        for place, gate in enumerate(gates):
-            functions[variables + place] = _apply(manager, gate, [functions[operand] for operand in gate.operands])
-            for operand in gate.operands:
-                if last_use[operand] == place:
-                    functions.pop(operand, None)
-        return _exported(manager, functions[variables + len(gates) - 1], "T")
-
-    return _with_room(build)
+    """Of the last gate."""
+    attempt = _finished(variables, coalesced(variables, gates))
+    assert attempt.found is not None
+    found = _exported(attempt.manager, attempt.found, "T")
+    return replace(found, variables=np.array(attempt.order, dtype=np.intp)[found.variables])
 
 
-def _apply(manager: "BDDManager", gate: Gate, operands: list["BDDFunction"]) -> "BDDFunction":
-    if gate.diagram:
-        nodes = [manager.false(), manager.true()]
-        for variable, own in gate.diagram.levels():
-            children = zip(gate.diagram.high[own].tolist(), gate.diagram.low[own].tolist(), strict=True)
-            nodes += [operands[variable].ite(nodes[high], nodes[low]) for high, low in children]
-        return nodes[gate.diagram.root]
-    if not gate.needed:
-        return ~operands[0]
-    if 1 < gate.needed < len(operands):
-        # Members that share a common cause all begin at its level, and the later ones then lie lower.
-        operands.reverse()
-    # From the bottom up, each operand is mostly put on top of what is there.
-    operands.sort(key=lambda one: -(one.node_level() or 0))
-    if gate.needed in (1, len(operands)):
-        found = operands[0]
-        for operand in operands[1:]:
-            found = found | operand if gate.needed == 1 else found & operand
-        return found
-    at_least = [manager.true(), *[manager.false()] * gate.needed]
-    for taken, operand in enumerate(operands, 1):
-        for count in range(min(taken, gate.needed), max(0, gate.needed - 1 - len(operands) + taken), -1):
-            at_least[count] = operand.ite(at_least[count - 1], at_least[count])
-    return at_least[-1]
+def _finished(variables: int, gates: Sequence[Gate]) -> "Attempt":
+    """Most diagrams are small in the order as written. For the rest several orders race, and the best carries on."""
+    from reldsl.numeric.attempt import Attempt
+
+    written, nodes = range(variables), min(_QUICK + 4 * sum(len(gate.operands) for gate in gates), MAX_MADE)
+    if (quick := Attempt(written, gates, nodes)).advance(nodes):
+        return quick
+    racers = [Attempt(order, gates, min(_RACE, MAX_MADE)) for order in (*other_orders(variables, gates), written)]
+    while True:
+        if winner := next((one for one in racers if one.advance(nodes)), None):
+            return winner
+        racers.sort(key=lambda one: one.progress(nodes), reverse=True)
+        if racers[0].advance(_LEAD * nodes):
+            return racers[0]
+        if (nodes := 2 * nodes) > _DECIDED:
+            break
+    orders = [one.order for one in racers]
+    racers.clear()
+    for order, room in zip(orders, (MAX_MADE, MAX_MADE // 4), strict=False):
+        if (attempt := Attempt(order, gates, room)).advance(room):
+            return attempt
+        del attempt
+    raise TooManyNodes(MAX_MADE)
 
 
 def minimal_cut_sets(diagram: Diagram) -> Diagram:
@@ -93,6 +66,7 @@ def minimal_cut_sets(diagram: Diagram) -> Diagram:
 
     By Rauzy's recursion: the minimal sets with a member are those that need it, less those that do without.
     """
+    from oxidd.util import DDMemoryError
     from oxidd.zbdd import ZBDDManager
 
     count = len(diagram.variables)
@@ -110,7 +84,11 @@ def minimal_cut_sets(diagram: Diagram) -> Diagram:
         found = _exported(manager, families[diagram.root], "B")
         return Diagram(diagram.variables[count - 1 - found.variables], found.starts, found.high, found.low, found.root)
 
-    return _with_room(build)
+    # A larger manager has a larger cache, which takes time to set up, and most diagrams are small.
+    for capacity in (2**16, 2**22, MAX_MADE):
+        with suppress(DDMemoryError):
+            return build(capacity)
+    raise TooManyNodes(MAX_MADE)
 
 
 def _exported(manager: "BDDManager | ZBDDManager", function: "BDDFunction | ZBDDFunction", true: str) -> Diagram:

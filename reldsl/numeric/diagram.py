@@ -1,7 +1,7 @@
 """A decision diagram as arrays, and sums over its paths, one NumPy call a level."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import Label, Refusal
 from reldsl.logspace import Array, Indices
 
 DOWN, UP = 0, 1
@@ -18,11 +18,13 @@ _MOST_PAIRS = 3_000_000
 
 
 class TooManyNodes(Refusal):
-    def __init__(self) -> None:
+    def __init__(self, limit: int = MAX_NODES, related: Sequence[Label] = ()) -> None:
         super().__init__(
-            f"its decision diagram outgrows the limit of {MAX_NODES:,} nodes",
+            f"its decision diagram outgrows the limit of {limit:,} nodes",
             "name fewer things twice, or split the structure into parts that share nothing",
+            related,
         )
+        self.limit = limit
 
 
 class Algebra(NamedTuple):
@@ -141,6 +143,27 @@ class Diagram:
         starts = 2 * size + np.cumsum([0, *map(len, parts[0])])
         high, low = (np.concatenate([nothing, resolved(rows)]) for rows in (high, low))
         return Diagram(np.array(variables, dtype=np.intp), starts, high, low, DOWN), resolved(own)
+
+
+class Deferred:
+    """A diagram that is built when it is first needed, so that checking a model builds none."""
+
+    def __init__(self, build: Callable[[], Diagram], place: Label) -> None:
+        self._build, self._place = build, place
+
+    @cached_property
+    def _outcome(self) -> Diagram | TooManyNodes:
+        try:
+            return self._build()
+        except TooManyNodes as refusal:
+            # A new one, because the traceback would keep all the nodes in memory.
+            return TooManyNodes(refusal.limit, refusal.related or [self._place])
+
+    @property
+    def diagram(self) -> Diagram:
+        if isinstance(self._outcome, Diagram):
+            return self._outcome
+        raise TooManyNodes(self._outcome.limit, self._outcome.related)
 
 
 def from_levels(levels: list[tuple[int, Indices, Indices]]) -> Diagram:

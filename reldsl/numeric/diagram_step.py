@@ -7,7 +7,7 @@ import numpy as np
 
 from reldsl.diagnostics import counted
 from reldsl.logspace import Array, Survival, balanced
-from reldsl.numeric.diagram import LOGARITHMS, PLAIN, Algebra, Diagram
+from reldsl.numeric.diagram import LOGARITHMS, PLAIN, Algebra, Deferred, Diagram
 from reldsl.numeric.plan import Moments
 from reldsl.numeric.structures import Combination
 
@@ -19,8 +19,12 @@ _DEEPEST = -1e-8 / float(np.finfo(np.longdouble).eps)
 
 @dataclass(frozen=True, eq=False)
 class Decisions(Combination):
-    diagram: Diagram
+    deferred: Deferred
     reason: str
+
+    @property
+    def diagram(self) -> Diagram:
+        return self.deferred.diagram
 
     @property
     def method(self) -> str:
@@ -28,7 +32,7 @@ class Decisions(Combination):
 
     @property
     def tolerance(self) -> float:
-        return 1e-15 * (4 + len(self.diagram.variables))
+        return 1e-15 * (4 + len(self.members))
 
     @property
     def width(self) -> int:

@@ -15,6 +15,7 @@ from reldsl.numeric.diagram import DOWN, MAX_NODES, UP, Diagram, TooManyNodes, f
 # Links name the two ends like this.
 SOURCE, SINK = -1, -2
 _MOST_IN_A_LEVEL = 4_000_000
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 # Slots × states: for each slot of the frontier, the slots that it reaches, as bits. Slot 0 is the source's row
 # and, as a bit, the sink.
@@ -149,7 +150,7 @@ class _Frontier:
         is_through = (rows & bit(1)) != 0
         done = np.bitwise_or.reduce(is_through * (bit(1) << np.array(entries, dtype=bit))[:, None], axis=0, dtype=bit)
         settled = np.zeros_like(reach)
-        settled[0], settled[entries] = reached, np.where(is_through, bit(1), rows & ~done)
+        settled[0], settled[entries] = reached, (rows & ~done) * ~is_through | is_through
         for member in members:
             if not self._to_come[member] and not self._to_feed[member]:
                 self._free.append(slots.pop(member))
@@ -159,19 +160,17 @@ class _Frontier:
 
 def _distinct(reach: Reach, ends: Indices) -> tuple[Reach, Indices]:
     """The distinct states that have not ended, and for each state its end, or 2 plus its place among those."""
-    going = reach[:, ends < 0]
-    per_word = 64 // len(reach)
-    words = np.zeros((-(-len(reach) // per_word), going.shape[1]), dtype=np.uint64)
-    for slot, row in enumerate(going):
-        words[slot // per_word] |= row.astype(np.uint64) << np.uint64(slot % per_word * len(reach))
-    mixed = np.zeros(going.shape[1], dtype=np.uint64)
-    for word in words:
-        mixed = (mixed ^ (mixed >> np.uint64(29)) ^ word) * np.uint64(0x9E3779B97F4A7C15)
+    going = np.flatnonzero(ends < 0)
+    hashes = np.zeros(reach.shape[1], dtype=np.uint64)
+    for row in reach:
+        hashes += row
+        hashes *= _MIXER
     # Sorting by a hash brings equal states together. A clash at worst leaves two equal ones apart.
-    order = np.argsort(mixed)
-    in_order = words[:, order]
+    # Each state's place rides in the low bits, because sorting numbers is several times quicker than `argsort`.
+    low_bits = np.uint64(2 ** len(ends).bit_length() - 1)
+    order = (np.sort(hashes.take(going) & ~low_bits | going.astype(np.uint64)) & low_bits).astype(np.intp)
+    in_order = reach.take(order, axis=1)
     is_new = np.ones(len(order), dtype=bool)
-    is_new[1:] = (in_order[:, 1:] != in_order[:, :-1]).any(axis=0)
-    children = ends.copy()
-    children[np.flatnonzero(ends < 0)[order]] = np.cumsum(is_new) + 1
-    return going[:, order[is_new]], children
+    np.any(in_order[:, 1:] != in_order[:, :-1], axis=0, out=is_new[1:])
+    ends[order] = np.cumsum(is_new) + 1
+    return in_order.compress(is_new, axis=1), ends

@@ -8,7 +8,7 @@ import numpy as np
 from reldsl.diagnostics import error
 from reldsl.model.graph import Block, Element, Markov, Member, ModelGraph, Part, Thing
 from reldsl.model.variants import first_of
-from reldsl.numeric.diagram import Diagram
+from reldsl.numeric.diagram import Deferred
 from reldsl.numeric.diagram_step import Decisions, Negation
 from reldsl.numeric.plan import Step
 from reldsl.plan.ageing import add_unrepaired
@@ -94,7 +94,7 @@ class Lowering:
             case Rule.DIAGRAM:
                 passing = Passing.LEVELS if module.is_coherent else Passing.NONE
                 return self.draft.add(
-                    _make_decisions, module.diagram, inputs=inputs, detail=module.reason, passing=passing
+                    _make_decisions, module.deferred, inputs=inputs, detail=module.reason, passing=passing
                 )
         row = add_combination(self.draft, rows, module.needed)
         refuse_huge_vote(block, row)
@@ -132,5 +132,5 @@ def _make_negation(group: Group, key: None) -> Step:
     return Negation(group.place, group.inputs, np.ones(group.inputs.shape))
 
 
-def _make_decisions(group: Group, diagram: Diagram) -> Step:
-    return Decisions(group.place, group.inputs, np.ones(group.inputs.shape), diagram, group.rows[0].detail)
+def _make_decisions(group: Group, deferred: Deferred) -> Step:
+    return Decisions(group.place, group.inputs, np.ones(group.inputs.shape), deferred, group.rows[0].detail)

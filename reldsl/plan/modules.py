@@ -1,17 +1,18 @@
 """Decides how each block is computed from members that are independent of each other."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from enum import Enum
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from reldsl.diagnostics import Label
 from reldsl.model.graph import Block, Element, Markov, Member, ModelGraph, Part, Thing, quantities_in
 from reldsl.model.variants import joined
 from reldsl.numeric import bdd
-from reldsl.numeric.diagram import Diagram, TooManyNodes
+from reldsl.numeric.diagram import Deferred, Diagram
 from reldsl.numeric.frontier import network_diagram
+from reldsl.numeric.gates import Gate
 from reldsl.plan.ageing import never_fails
 from reldsl.plan.automata import is_maintained
 from reldsl.plan.setting import Goal, Setting
@@ -34,13 +35,17 @@ class Module(NamedTuple):
     rule: Rule
     members: Sequence[Member] = ()
     needed: int = 0
-    diagram: Diagram | None = None
+    deferred: Deferred | None = None
     is_coherent: bool = True
     reason: str = ""
     # A network's members that cannot fail.
     junctions: Sequence[Member] = ()
     # Where only common causes under repair make it a chain: what they strike.
     struck: Sequence[Member] = ()
+
+    @property
+    def diagram(self) -> Diagram | None:
+        return self.deferred.diagram if self.deferred else None
 
 
 class Splitter:
@@ -49,6 +54,7 @@ class Splitter:
     def __init__(self, graph: ModelGraph, top: Part, setting: Setting) -> None:
         self._graph, self._setting, self._sharing = graph, setting, Sharing(top)
         self._maintained: set[Part] = set()
+        self._diagrams: dict[tuple[Hashable, ...], Deferred] = {}
         for part in graph.below(top) if setting.goal is not Goal.UNREPAIRED else ():
             if self._has_upkeep(part):
                 self._maintained.add(part)
@@ -140,13 +146,14 @@ class Splitter:
 
     def _network(self, block: Block) -> Module:
         perfect = self._perfect(block)
-        try:
-            diagram = _network_diagram(len(block.members), block.links, perfect)
-        except TooManyNodes as refusal:
-            refusal.related = [Label(block.span, "this is the network")]
-            raise
+        place = Label(block.span, "this is the network")
+        deferred = self._deferred(place, _network_diagram, len(block.members), block.links, perfect)
         junctions = [block.members[place] for place in sorted(perfect)]
-        return Module(Rule.DIAGRAM, block.members, diagram=diagram, reason="it is a network", junctions=junctions)
+        return Module(Rule.DIAGRAM, block.members, deferred=deferred, reason="it is a network", junctions=junctions)
+
+    def _deferred(self, place: Label, build: Callable[..., Diagram], *shape: Hashable) -> Deferred:
+        """Blocks of one shape share it, and so are evaluated in one step."""
+        return self._diagrams.setdefault(shape, Deferred(partial(build, *shape), place))
 
     def _perfect(self, block: Block) -> frozenset[int]:
         parts = (member.part for member in block.members)
@@ -155,7 +162,7 @@ class Splitter:
         )
 
     def _logic(self, block: Block) -> Module:
-        """Variables are ordered as a walk down from the block first meets them, which keeps related ones together."""
+        """Variables are numbered as a walk down from the block first meets them."""
         numbers, variables, gates = dict[Thing, int](), list[Member](), list[tuple[Block, list[Thing]]]()
         pending: list[tuple[Member, list[Member] | None]] = [(Member(block, block.span), None)]
         while pending:
@@ -174,13 +181,8 @@ class Splitter:
                 numbers[thing] = len(variables)
                 variables.append(member)
         place = {thing: number if number >= 0 else len(variables) + ~number for thing, number in numbers.items()}
-        try:
-            diagram = bdd.diagram_of(
-                len(variables), tuple(self._gate(one, tuple(place[thing] for thing in own)) for one, own in gates)
-            )
-        except TooManyNodes as refusal:
-            refusal.related = [Label(block.span, "this is the block")]
-            raise
+        logic = tuple(self._gate(one, tuple(place[thing] for thing in own)) for one, own in gates)
+        deferred = self._deferred(Label(block.span, "this is the block"), bdd.diagram_of, len(variables), logic)
         shared = next(
             one
             for one in (*variables, *(Member(gate, gate.span) for gate, _ in gates))
@@ -188,7 +190,7 @@ class Splitter:
         )
         junctions = [gate.members[own] for gate, _ in gates if gate.kind == "network" for own in self._perfect(gate)]
         is_coherent = all(gate.kind != "not" for gate, _ in gates)
-        return Module(Rule.DIAGRAM, variables, 0, diagram, is_coherent, f"`{shared.name}` is used twice", junctions)
+        return Module(Rule.DIAGRAM, variables, 0, deferred, is_coherent, f"`{shared.name}` is used twice", junctions)
 
     def _operands(self, block: Block) -> list[Member]:
         """In a series or a parallel block, the members that are used nowhere else make one variable."""
@@ -205,7 +207,7 @@ class Splitter:
             if member is private[0] or not self._sharing.is_private(member)
         ]
 
-    def _gate(self, block: Block, operands: tuple[int, ...]) -> bdd.Gate:
+    def _gate(self, block: Block, operands: tuple[int, ...]) -> Gate:
         if block.kind == "network":
-            return bdd.Gate(operands, 0, self._network(block).diagram)
-        return bdd.Gate(operands, len(operands) if block.is_series else block.needed)
+            return Gate(operands, 0, self._network(block).deferred)
+        return Gate(operands, len(operands) if block.is_series else block.needed)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from reldsl.compiler import Program
 from reldsl.diagnostics import counted, printable
 from reldsl.fuzzy.formula import Unknown
+from reldsl.measures.queries import Query, refusals_at
 from reldsl.measures.question import Cells
-from reldsl.measures.request import Inquiry
 from reldsl.measures.study import Sampling, Study
 from reldsl.model.graph import quantities_in
 from reldsl.numeric.plan import Plan
@@ -21,7 +21,7 @@ def explain_program(program: Program, width: int | None = None) -> str:
     for requirement in program.requirements:
         titled.setdefault(requirement.query, f"require {requirement.text}")
     paragraphs = [
-        "\n".join(_fitted(printable(line), width) for line in [title, *_explain(query.study)])
+        "\n".join(_fitted(printable(line), width) for line in [title, *_explain(query)])
         for query, title in titled.items()
     ]
     for listing in program.graph.listings:
@@ -34,8 +34,9 @@ def _fitted(line: str, width: int | None) -> str:
     return textwrap.fill(line, max(width, 40), subsequent_indent=" " * 12, break_on_hyphens=False) if width else line
 
 
-def _explain(inquiry: Inquiry) -> list[str]:
-    lines = dict.fromkeys(tuple(_explain_study(study)) for study in inquiry.studies)
+def _explain(query: Query) -> list[str]:
+    with refusals_at(query.span):
+        lines = dict.fromkeys(tuple(_explain_study(study)) for study in query.study.studies)
     return [line for own in list(lines)[:_MOST_STUDIES] for line in own] + [
         f"  and {len(lines) - _MOST_STUDIES:,} more plans"
     ] * (len(lines) > _MOST_STUDIES)

@@ -29,6 +29,12 @@ def format_source(source: Source) -> str:
     return text
 
 
+def fold_long_lines(text: str) -> str:
+    """For a program's output, with a declaration a line and each in the layout but for its length."""
+    lines = text.splitlines(keepends=True)
+    return "".join(format_source(Source("", one)) if len(one) > WIDTH and one[0] != "#" else one for one in lines)
+
+
 def one_line(span: Span) -> str:
     """An expression or an argument, as it would be laid out without its comments on a line of any length."""
     text = span.source.text[span.start : span.end]

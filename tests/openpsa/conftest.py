@@ -34,6 +34,7 @@ def imported(cli, model_file):
     def run(xml, *options):
         outcome = cli("import", model_file(xml, "tree.xml"), "-o", "tree.rel", *options)
         assert outcome.exit_code == 0, outcome.stderr
+        assert cli("fmt", "--check", "tree.rel").exit_code == 0
         return Path("tree.rel").read_text(encoding="utf-8"), reldsl.load("tree.rel").run()["top_event"].value
 
     return run

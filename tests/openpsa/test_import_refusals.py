@@ -25,7 +25,7 @@ from mef import (
 
 import reldsl
 from reldsl.formats.openpsa.importing import import_model
-from reldsl.syntax.formatter import format_source
+from reldsl.syntax.formatter import fold_long_lines, format_source
 from reldsl.syntax.reading import source_of
 
 FINE = one_event(0.5)
@@ -143,4 +143,5 @@ def test_any_file_gives_a_model_that_runs_or_a_diagnostic(data, tmp_path):
     except reldsl.ModelError as problem:
         assert re.match(r".*any\.xml:\d+:\d+: error: ", str(problem))
     else:
-        assert 0 <= reldsl.loads(format_source(source_of(text, "any.rel"))).run()["top_event"].value <= 1
+        assert fold_long_lines(text) == format_source(source_of(text, "any.rel"))
+        assert 0 <= reldsl.loads(fold_long_lines(text)).run()["top_event"].value <= 1
