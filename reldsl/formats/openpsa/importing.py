@@ -1,6 +1,7 @@
 """Open-PSA files to the text of a model."""
 
 import textwrap
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -46,7 +47,7 @@ def import_model(
         *_sections(definitions, names, values),
     ]
     text = "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
-    return text + "\n", log.in_order()
+    return unicodedata.normalize("NFC", text) + "\n", log.in_order()
 
 
 def _top_gate(definitions: Definitions, name: str | None, root: Tag, log: Log) -> Definition | None:

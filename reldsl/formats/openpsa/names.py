@@ -19,7 +19,8 @@ class Names:
         counts = Counter(one.name for one in definitions)
         for one in sorted(definitions, key=lambda one: (_plain(one.name) != one.name, one.is_private)):
             wish = one.path if one.is_private and counts[one.name] > 1 else one.name
-            self._of[one] = self.fresh(f"{wish}_" if one.kind == "parameter" and wish in _NOT_FOR_VALUES else wish)
+            is_reserved = one.kind == "parameter" and _plain(wish) in _NOT_FOR_VALUES
+            self._of[one] = self.fresh(f"{wish}_" if is_reserved else wish)
 
     def __getitem__(self, definition: Definition) -> str:
         return self._of[definition]
