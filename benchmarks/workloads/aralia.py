@@ -7,6 +7,7 @@ import csv
 import math
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -35,18 +36,18 @@ def scram_seconds(path: Path) -> float:
     import resource
 
     def limit() -> None:
-        resource.setrlimit(resource.RLIMIT_CPU, (ALLOWED_SECONDS, ALLOWED_SECONDS))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (ALLOWED_SECONDS, 2 * ALLOWED_SECONDS))
 
     with tempfile.TemporaryDirectory() as folder:
         command = ["scram", "--bdd", "--probability", "true", "-l", "1", "-o", Path(folder, "report.xml"), path]
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         done = subprocess.run(command, preexec_fn=limit, check=False)
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    spent = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    if done.returncode and spent > ALLOWED_SECONDS - 1:
+    if done.returncode == -signal.SIGXCPU:
         return math.inf
     done.check_returncode()
-    return spent
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def solve(path: Path, probability: str, cut_sets: str) -> Seconds:
