@@ -99,6 +99,7 @@ def _lowest(headline: Headline) -> float:
 def _add_states_and_downtime(upkeep: Upkeep, sampler: Sampler) -> None:
     setting, quantities = sampler.regime.setting, quantities_in(sampler.target)
     solver, rows, chains = Solver(setting, sampler.budget), list[downtime.Downtime](), list[SolvedChain]()
+    with_causes = sampler.planner.lowering(setting).rewritten
     try:
         for member in independent_parts(sampler.target, setting):
             part = member.part
@@ -106,12 +107,12 @@ def _add_states_and_downtime(upkeep: Upkeep, sampler: Sampler) -> None:
                 down = solver.occupation(sampler.planner.row(member, setting))[1]
                 rows.append(downtime.of_element(part, quantities[part], float(down), setting))
             else:
-                chains.append(solver.chain(member))
+                chains.append(solver.chain(with_causes(member) if isinstance(part, Block) else member))
                 rows += downtime.of_chain(chains[-1], 1 if isinstance(part, Block) else quantities[part], setting)
         if not chains:
             # Independent elements need no chain, but a small one shows how their states combine.
             with suppress(Refusal):
-                chains.append(solver.chain(sampler.target, most=MOST_IN_A_RING))
+                chains.append(solver.chain(with_causes(sampler.target), most=MOST_IN_A_RING))
     finally:
         upkeep.chains = [_states(chain) for chain in chains[:_MOST_CHAINS]]
         upkeep.chains_left_out, upkeep.has_unknowns = len(chains[_MOST_CHAINS:]), solver.met_unknowns
