@@ -33,15 +33,25 @@ class Model:
         """Evaluates one measure, written as in a model: `"reliability(station, at = 0 .. 1 y)"`."""
         return self._program.query(measure).answer()
 
-    def report(self, path: str | os.PathLike[str]) -> Results:
-        """Writes the HTML report, and returns the results of each `compute` and `require`."""
+    def report(
+        self, path: str | os.PathLike[str], *, lang: str = "en", template: str | os.PathLike[str] | None = None
+    ) -> Results:
+        """Writes the HTML report, and returns the results of each `compute` and `require`.
+
+        `lang` is "en" or "ru". `template` is a folder with a company's own report.html or report.css.
+        """
+        from reldsl.report.company import PAGE, Company
+        from reldsl.report.dossier import Dossier
+        from reldsl.report.language import language_of
         from reldsl.report.page import render_page
 
-        output = Path(path)
-        refuse_overwriting(output, "the report", self._path, self._program.graph.inputs)
+        output, language = Path(path), language_of(lang)
+        company = None if template is None else Company(Path(template))
+        templates = [company.folder / PAGE] if company else []
+        refuse_overwriting(output, "the report", self._path, [*self._program.graph.inputs, *templates])
         # The report finds the standard measures itself, within a budget of work.
         results = self._program.run(or_standard=False)
-        write_output(output, render_page(self._program, results))
+        write_output(output, render_page(Dossier(self._program, results, language, self._path), company))
         return results
 
 

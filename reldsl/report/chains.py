@@ -16,14 +16,10 @@ from reldsl.plan.draft import Draft, Row, lay_out
 from reldsl.plan.setting import Setting
 from reldsl.plan.state_space import Space
 from reldsl.report.likeliest import bind_likeliest
+from reldsl.report.sampling import BeyondBudget
 
 # Setting up any one chain costs about this, in the units of `work`.
 _A_CHAIN = 2e5
-
-
-class BeyondBudget(Refusal):
-    def __init__(self) -> None:
-        super().__init__("")
 
 
 @dataclass(frozen=True)

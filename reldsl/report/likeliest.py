@@ -12,13 +12,13 @@ from reldsl.numeric.plan import Lifetime, Plan
 
 def likeliest(value: Scalar) -> float:
     tape = Tape([value])
-    return float(tape.evaluate(_middles(tape.unknowns))[tape.slots([value])[0], 0])
+    return float(tape.evaluate(middles(tape.unknowns))[tape.slots([value])[0], 0])
 
 
 def bind_likeliest(plan: Plan) -> Lifetime:
     with np.errstate(all="ignore"):
-        return plan.bind(_middles(plan.unknowns))
+        return plan.bind(middles(plan.unknowns))
 
 
-def _middles(unknowns: Sequence[Unknown]) -> Array:
+def middles(unknowns: Sequence[Unknown]) -> Array:
     return np.array([[(one.number.kernel_low + one.number.kernel_high) / 2 for one in unknowns]])

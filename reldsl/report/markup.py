@@ -1,18 +1,34 @@
 """The Jinja environment, and the helpers that templates may call."""
 
 from functools import cache
+from importlib.resources import files
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import BaseLoader, ChoiceLoader, Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from reldsl.diagnostics import printable
-from reldsl.report import figures, numbers
+from reldsl.report import design_figures, downloads, figures, numbers, ranges
+from reldsl.report.language import Language
+from reldsl.report.subjects import subject_of
+
+_OURS, _NO_BREAK = "reldsl/", "\u00a0"
 
 
-@cache
-def environment() -> Environment:
-    templates = Environment(
-        loader=PackageLoader("reldsl.report"),
+class _Templates(Environment):
+    def join_path(self, template: str, parent: str) -> str:
+        """Our templates find only each other, so that a company's file cannot replace one by chance."""
+        return _OURS + template if parent.startswith(_OURS) else template
+
+
+def _our_template(name: str) -> str | None:
+    file = files("reldsl.report") / "templates" / name.removeprefix(_OURS)
+    return file.read_text(encoding="utf-8") if name.startswith(_OURS) and file.is_file() else None
+
+
+def environment(language: Language, company: BaseLoader | None = None) -> Environment:
+    ours = FunctionLoader(_our_template)
+    templates = _Templates(
+        loader=ChoiceLoader([ours, company]) if company else ours,
         extensions=["jinja2.ext.i18n"],
         autoescape=True,
         undefined=StrictUndefined,
@@ -20,17 +36,27 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.install_null_translations(newstyle=True)  # type: ignore[attr-defined]
+    templates.install_gettext_translations(language.translations, newstyle=True)  # type: ignore[attr-defined]
     templates.policies["ext.i18n.trimmed"] = True
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    templates.filters |= {"prose": _prose, "count": "{:,}".format, "brief": _brief}
-    templates.globals |= {"figures": figures, "numbers": numbers}
+    templates.filters |= {"prose": _prose, "brief": _brief}
+    templates.filters |= {
+        name: getattr(language, name) for name in ("count", "number", "amount", "percent", "sentence")
+    }
+    templates.globals |= {"figures": figures, "design_figures": design_figures, "downloads": downloads}
+    templates.globals |= {"numbers": numbers, "ranges": ranges, "language": language, "subject_of": subject_of}
     return templates
+
+
+# Compiling the templates takes longer than filling them.
+plain_environment = cache(environment)
 
 
 def _visible(value: object) -> object:
     """Control characters are replaced: one that turns the direction of text could disguise a number."""
-    return printable(value) if type(value) is str and not value.isprintable() else value
+    if type(value) is not str or value.isprintable():
+        return value
+    return _NO_BREAK.join(map(printable, value.split(_NO_BREAK)))
 
 
 def _prose(text: str) -> Markup:

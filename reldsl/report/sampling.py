@@ -13,7 +13,7 @@ import numpy as np
 
 from reldsl.diagnostics import ModelError, Refusal
 from reldsl.logspace import Array
-from reldsl.measures.batches import work
+from reldsl.measures.batches import run_term, work
 from reldsl.measures.horizon import Horizon
 from reldsl.measures.lifetime import MeanLife
 from reldsl.measures.question import Question
@@ -21,8 +21,11 @@ from reldsl.measures.results import Cut, Result
 from reldsl.measures.study import Options, Study
 from reldsl.model.graph import Member
 from reldsl.numeric.plan import Plan
+from reldsl.numeric.summaries import Estimate
 from reldsl.plan.planner import Planner
-from reldsl.plan.setting import Goal
+from reldsl.plan.setting import Goal, Setting
+from reldsl.report.curves import Curve
+from reldsl.report.likeliest import middles
 from reldsl.report.regimes import Regime
 from reldsl.report.timeline import Timeline
 
@@ -41,43 +44,14 @@ class Missing(NamedTuple):
     reason: str = ""
 
 
+class BeyondBudget(Refusal):
+    def __init__(self) -> None:
+        super().__init__("")
+
+
 class Headline(NamedTuple):
     result: Result
     defuzzify: str = Options().defuzzify
-
-
-class Curve(NamedTuple):
-    """`low` and `high` are levels × times, with NaN where the value is in doubt. A crisp curve has only α = 0."""
-
-    times: Array
-    alphas: Array
-    low: Array
-    high: Array
-    unit: str
-    method: str
-    bounds: str | None
-    error: float
-    log_time: bool = False
-    is_coarse: bool = False
-    defuzzified: Array | None = None
-    # In a sweep, `times` are the values of this `let`.
-    varies: str | None = None
-    time_unit: str = "h"
-    timeline: Timeline | None = None
-    # The worst value of the long-run cycle.
-    floor: float | None = None
-
-    @property
-    def is_fuzzy(self) -> bool:
-        return bool(self.alphas[-1] == 1)
-
-    @property
-    def has_infinity(self) -> bool:
-        return bool(np.isinf(self.high).any())
-
-    @property
-    def has_doubt(self) -> bool:
-        return bool(np.isnan([self.low, self.high]).any())
 
 
 def why(problem: Refusal | ModelError, target: Member) -> Missing:
@@ -102,7 +76,34 @@ class Sampler:
     known: Mapping[str, Headline]
 
     def aiming_at(self, goal: Goal) -> "Sampler":
-        return replace(self, regime=self.regime._replace(setting=self.regime.setting.aiming_at(goal)))
+        return self.within(self.regime.setting.aiming_at(goal))
+
+    def within(self, setting: Setting) -> "Sampler":
+        return replace(self, regime=self.regime._replace(setting=setting))
+
+    def of(self, target: Member) -> "Sampler":
+        return replace(self, target=target)
+
+    def with_share(self, share: float) -> "Sampler":
+        return replace(self, budget=share * self.budget)
+
+    def likeliest(self, question: Question) -> Array:
+        """Its answer at each point, with every unknown at the middle of its kernel."""
+        outputs = question.outputs(self.planner, self.target, self.regime.setting)
+        (term,) = self.planner.terms(outputs, question.dependence)
+        if work(question, term, len(question.points)) > _DIRECT_SPEEDUP * self.budget:
+            raise BeyondBudget
+        with np.errstate(all="ignore"):
+            found = run_term(question, term, middles(term.plan.unknowns), None, question.points[None])
+            value, error = question.finish(Estimate(found.value, found.error))
+        if not (question.has_differences or (error <= _DRAWABLE_ERROR * value + 1e-300).all()):
+            raise Refusal("it cannot be evaluated to the promised accuracy")
+        answers: Array = value[0]
+        return answers
+
+    def cuts(self, question: Question, levels: int) -> Curve | None:
+        study = self._study(question, levels)
+        return _curve_of(study, levels) if study else None
 
     @property
     def plan(self) -> Plan:

@@ -35,14 +35,14 @@ def csv_files(results: Results) -> dict[str, str]:
         first = len(singles)
         if table.rows is not None:
             file = f"{_free_stem(name, taken)}.csv"
-            files[file] = _table(table)
+            files[file] = table_text(table)
             singles.append({"name": name, "file": file, **about})
         for field, figure in table.fields.items():
             own = {"name": f"{name}.{field}" if field else name, "unit": table.units.get(field, "")}
             singles.append(own | _figure(figure) | about)
         singles[first] |= {"error": result.error, "notes": " ".join(result.notes)}
     verdicts = [one.to_dict() | {"unit": one.result.unit} | _extent(one.result) for one in results.requirements]
-    return {"results.csv": _text(_SINGLES, singles), "requirements.csv": _text(_VERDICTS, verdicts), **files}
+    return {"results.csv": csv_text(_SINGLES, singles), "requirements.csv": csv_text(_VERDICTS, verdicts), **files}
 
 
 def _free_stem(name: str, taken: set[str]) -> str:
@@ -74,7 +74,7 @@ def _extent(result: Result) -> dict[str, Any]:
     return {"low": np.min(figure.get("low", result.value)), "high": np.max(figure.get("high", result.value))}
 
 
-def _table(table: Table) -> str:
+def table_text(table: Table) -> str:
     def heading(column: str, part: str) -> str:
         name = column if part == "value" else part if column == "value" else f"{column}_{part}"
         return f"{name} ({unit})" if (unit := table.units.get(column)) else name
@@ -83,10 +83,10 @@ def _table(table: Table) -> str:
         {heading(column, part): one for column, cell in row.items() for part, one in _figure(cell).items()}
         for row in table.rows or ()
     ]
-    return _text(list(dict.fromkeys(name for row in rows for name in row)), rows)
+    return csv_text(list(dict.fromkeys(name for row in rows for name in row)), rows)
 
 
-def _text(columns: Sequence[str], rows: Iterable[Row]) -> str:
+def csv_text(columns: Sequence[str], rows: Iterable[Row]) -> str:
     """Without the byte-order mark, a spreadsheet may read the file in a legacy code page."""
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)

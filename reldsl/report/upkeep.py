@@ -21,8 +21,9 @@ from reldsl.numeric.renewal import Renewal
 from reldsl.plan.setting import Goal
 from reldsl.report import downtime
 from reldsl.report.chains import SolvedChain, Solver, independent_parts, is_just_up_or_down
+from reldsl.report.curves import Curve
 from reldsl.report.diagram.states import MOST_IN_A_RING, StateGraph, draw_states
-from reldsl.report.sampling import Curve, Headline, Missing, Sampler, why
+from reldsl.report.sampling import Headline, Missing, Sampler, why
 from reldsl.report.timeline import time_to_settle, timeline_until
 
 _MOST_CHAINS, _MOST_STATES_LISTED = 4, 200
@@ -50,6 +51,8 @@ class Upkeep:
     causes: list[str] = field(default_factory=list)
     # Whether the states and the downtime leave a spread untold.
     has_unknowns: bool = False
+    # Whether all that can fail is repaired, without which the long run says little.
+    is_kept_up: bool = False
 
 
 def study_upkeep(sampler: Sampler) -> Upkeep:
@@ -65,7 +68,7 @@ def study_upkeep(sampler: Sampler) -> Upkeep:
 
 def _add_availability(upkeep: Upkeep, sampler: Sampler) -> None:
     target, setting, headlines = sampler.target, sampler.regime.setting, upkeep.headlines
-    long_run = sampler.plan
+    long_run, upkeep.is_kept_up = sampler.plan, not on_long_run(target, setting)
     headlines["availability"] = mean = sampler.headline(
         MeanAvailability(), "availability", notes=on_long_run(target, setting)
     )

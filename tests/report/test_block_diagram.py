@@ -1,5 +1,8 @@
 import itertools
 import random
+import re
+
+import numpy as np
 
 from reldsl.compiler import compile_model
 from reldsl.report.diagram.drawing import Draughtsman
@@ -11,7 +14,7 @@ LIFE = "{ life = exponential(mttf = 1000 h) }"
 
 def draw(text):
     program = compile_model(source_of(text, "model"), {})
-    return Draughtsman(program.graph).draw(program.scope.parts["top"])
+    return Draughtsman(program.graph).draw(program.scope.parts["top"][0].part)
 
 
 def boxes(shape):
@@ -35,7 +38,7 @@ def test_an_array_in_standby_is_split_into_running_and_spare():
 def test_each_kind_has_its_own_marks(html_of):
     page = html_of(f"element a[2], b[5], c[2] {LIFE}\nblock top = series(parallel(a), vote(b, k = 4), standby(c))")
     for mark in ("frame parallel", "frame vote", "frame standby", ">4/5<", "×5</tspan>", '"switch"', "element spare"):
-        assert page.count(mark) == 1, mark
+        assert page.rpartition('<div class="diagram"')[2].count(mark) == 1, mark
 
 
 def test_a_deep_chain_folds_and_loses_nothing(html_of):
@@ -79,3 +82,40 @@ def test_random_structures_neither_overlap_nor_lose_elements():
         check(drawing.shape)
         assert elements_shown(drawing) == sum(names.values())
         assert len(boxes(drawing.shape)) <= MOST_NODES
+
+
+def test_a_network_has_every_link_and_none_through_a_member():
+    chance, names = random.Random(2), [f"e{'x' * number}" for number in range(8)]
+    for _ in range(25):
+        links = [f"{a} {chance.choice(['->', '--'])} {b}" for a, b in (chance.sample(names, 2) for _ in range(9))]
+        routes = [f"in -> {names[0]} -> {names[1]} -> out", f"in -> {names[2]} -> out", *links]
+        drawing = draw(f"element {', '.join(names)} {LIFE}\nblock top = network({', '.join(routes)})")
+        shape = drawing.shape
+        assert len(shape.wires) - 1 == len(set(map(frozenset, drawing.block.links)))
+        for x, y in (point for wire in shape.wires for point in points_along(wire.path)):
+            assert not any(0 < x - left < one.width and 0 < y - top < one.height for left, top, one in shape.inside)
+
+
+def points_along(path):
+    here, share = np.zeros(2), np.linspace(0.02, 0.98, 25)[:, None]
+    for letter, numbers in re.findall(r"([MHVC])([-\d ]+)", path):
+        given = np.array(numbers.split(), dtype=float)
+        ends = {"H": [[given[0], here[1]]], "V": [[here[0], given[0]]]}.get(letter) or given.reshape(-1, 2)
+        curve = [here, *np.array(ends)]
+        here = curve[-1]
+        while letter != "M" and len(curve) > 1:
+            curve = [(1 - share) * one + share * other for one, other in itertools.pairwise(curve)]
+        yield from curve[0] if letter != "M" else ()
+
+
+def test_only_what_is_used_twice_is_marked_shared():
+    drawing = draw(
+        f"element a, b, p[2] {LIFE}\nblock top = parallel(series(a, p[1]), series(a, b, p[2]), series(p[1]))"
+    )
+    assert [node.name for node in boxes(drawing.shape) if node.is_shared] == ["a", "p[1]", "a", "p[1]"]
+
+
+def test_a_network_too_large_to_read_is_one_folded_box(html_of):
+    page = html_of(f"element e[80] {LIFE}\nsystem top = network(in -> e -> out)")
+    assert page.count('class="box ') == 1
+    assert "80 elements" in page

@@ -1,4 +1,3 @@
-import html
 import json
 import math
 import os
@@ -10,10 +9,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from page_reading import words
 
 from reldsl.diagnostics import Refusal
 from reldsl.measures.lifetime import Hazard
-from reldsl.report.sections import systems
+from reldsl.report import survey
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "pump_station.rel"
 # With no `compute` at all, the standard measures would be run in full and the report would reuse them.
@@ -22,12 +22,6 @@ element a { life = weibull(shape = fuzzy(1, 2, 4), scale = 100 h) }
 system s = a
 compute r = reliability(s, at = 1 h)
 """
-
-
-def words(page):
-    """What a reader sees."""
-    body = re.sub(r"<script.*?</script>", "", page.partition("<body>")[2], flags=re.S)
-    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
 def figure(page, card):
@@ -60,7 +54,8 @@ def test_failed_requirements_come_first(html_of):
     """)
     text = words(page)
     assert "Not met: 1 of 2 requirements" in text
-    assert text.index("✕ Not met The contract's figure.") < text.index("✓ Met")
+    assert re.findall("✕ Not met|✓ Met", text)[1:] == ["✕ Not met", "✓ Met"] * 2
+    assert "✕ Not met The contract's figure." in text
     assert "Required ≥ 850 h Found, at α = 0 800 – 1200 h Necessity 0.75 needs 1 Possibility 1" in text
     (zone,) = figure(page, "requirement fails")["layout"]["shapes"]
     assert zone["x1"] < zone["x0"] == 850
@@ -81,9 +76,9 @@ def test_values_and_overrides(html_of):
 
 def test_a_model_without_a_system_has_its_blocks_drawn_and_no_plotly(html_of):
     page = html_of("element a[2] { life = exponential(mttf = 2 h) }\nblock b = parallel(a)\ncompute m = mttf(b)")
-    assert "m mttf(b) 3 h" in words(page)
+    assert "m = mttf(b) 3 h" in words(page)
     assert page.count("<svg") == 1
-    assert "<script" not in page
+    assert len(page) < 100_000
     assert 'id="systems"' not in page
 
 
@@ -137,17 +132,17 @@ def test_a_refused_figure_says_why_and_spares_the_rest(html_of, monkeypatch):
 
 def test_over_budget_a_figure_is_coarser_then_missing(html_of, monkeypatch):
     model = "element a { life = rayleigh(scale = 100 h ± 10%) }\nsystem s = a\ncompute r = reliability(s, at = 1 h)"
-    monkeypatch.setattr(systems, "_WORK_A_FIGURE", 150)
+    monkeypatch.setattr(survey, "WORK_A_FIGURE", 150)
     page = html_of(model)
     assert "with straight lines between them" in words(page)
     edge = traces(page, 'data-curve="reliability"')["low 0"]
     assert_allclose(edge["y"], np.exp(-((np.array(edge["x"]) / 90) ** 2)))
-    monkeypatch.setattr(systems, "_WORK_A_FIGURE", 0)
-    assert words(html_of(model)).count("Not shown: it would take too long") == 5
+    monkeypatch.setattr(survey, "WORK_A_FIGURE", 0)
+    assert words(html_of(model)).count("Not shown: it would take too long") == 4
 
 
 def test_a_mean_life_beyond_search_is_a_labelled_envelope(html_of, monkeypatch):
-    monkeypatch.setattr(systems, "_WORK_A_FIGURE", 6e4)
+    monkeypatch.setattr(survey, "WORK_A_FIGURE", 6e4)
     page = html_of(FUZZY_SHAPE)
     assert "This is the envelope" in words(page)
     outline = traces(page, 'data-measure="mttf"')["membership"]["x"]
@@ -156,7 +151,7 @@ def test_a_mean_life_beyond_search_is_a_labelled_envelope(html_of, monkeypatch):
 
 
 def test_beyond_any_search_the_kernel_is_shown_as_such(html_of, monkeypatch):
-    monkeypatch.setattr(systems, "_WORK_A_FIGURE", 1e3)
+    monkeypatch.setattr(survey, "WORK_A_FIGURE", 1e3)
     page = html_of(FUZZY_SHAPE)
     text = words(page)
     assert "88.6227 h mean of maxima Most plausible (α = 1) 88.6227 h Possible (α = 0) not found" in text

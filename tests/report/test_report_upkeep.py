@@ -1,7 +1,5 @@
 """What the report shows of repaired systems, against closed forms and SciPy."""
 
-import html
-import json
 import math
 import re
 from pathlib import Path
@@ -9,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from page_reading import card, plotted, rows, shown, words
 from scipy.linalg import expm
 
 import reldsl
@@ -23,25 +22,8 @@ system s = a
 """
 
 
-def words(markup):
-    return " ".join(html.unescape(re.sub(r"<script.*?</script>|<[^>]*>", " ", markup, flags=re.S)).split())
-
-
-def card(page, marker):
-    return re.search(rf"<article[^>]*{marker}.*?</article>", page, re.S)[0]
-
-
-def plotted(page, marker):
-    figure = json.loads(re.search(r'application/json">(.*?)</script>', card(page, marker), re.S)[1])
-    return {trace["name"]: trace for trace in figure["data"]}, figure["layout"]
-
-
 def headline(page, measure):
     return float(re.search(r"<strong>([^ <]*)", card(page, f'data-measure="{measure}"'))[1])
-
-
-def rows(markup):
-    return [list(map(words, re.findall(r"<t[dh]\b.*?</t[dh]>", row, re.S))) for row in markup.split("<tr>")[1:]]
 
 
 def downtime(page):
@@ -60,10 +42,6 @@ def state_graph(page):
     boxes = [words(box).rpartition(" ") for box in re.findall(r'<g class="state.*?</g>', markup, re.S)]
     arrows = {(boxes[int(a)][0], boxes[int(b)][0]) for a, b in re.findall(r'data-arrow="(\d+) (\d+)"', markup)}
     return {name: float(value) for name, _, value in boxes}, arrows
-
-
-def shown(expected):
-    return pytest.approx(expected, rel=6e-4, abs=0)
 
 
 @pytest.mark.parametrize("model", CONFORMANCE, ids=lambda model: model.stem)
@@ -214,7 +192,7 @@ def test_tables_records_and_sweeps(html_of):
     """)
     # Poisson: P(N ≤ 2) = 0.92 for a mean of 1, and P(N ≤ 5) = 0.916 for a mean of 3.
     heading, (name, expected, stock) = rows(card(page, 'data-compute="store"'))
-    assert (heading, name, expected) == (["name", "expected", "stock"], "infra", "2 (1 – 3)")
+    assert (heading, name, expected) == (["Name", "Expected failures", "Stock"], "infra", "2 (1 – 3)")
     assert stock.endswith("(2 – 5)")
     assert "age ∞" in words(card(page, 'data-compute="plan"'))
     at, series, *_ = rows(card(page, 'data-compute="sides"'))[2]
@@ -247,6 +225,6 @@ def test_a_wide_table_is_turned_and_its_copies_are_not_listed(html_of):
         compute study = bottleneck(series(a, b), over = 1000 h)
     """)
     names, areas, *_ = rows(card(page, 'data-compute="study"'))
-    assert names == ["name", "a", "b"]
+    assert names == ["Name", "a", "b"]
     assert list(map(float, areas[1:])) == shown([-math.expm1(-1), -math.expm1(-0.5)])
     assert page.count('id="part-a"') == 1

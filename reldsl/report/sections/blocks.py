@@ -4,9 +4,10 @@ from collections import deque
 from typing import NamedTuple
 
 from reldsl.compiler import Program
-from reldsl.measures.results import Results
 from reldsl.model.graph import Block
-from reldsl.report.diagram.drawing import Draughtsman, Drawing
+from reldsl.report.diagram.drawing import Drawing, Shares
+from reldsl.report.dossier import Dossier
+from reldsl.report.sections import structure
 
 _MOST_DRAWINGS = 8
 
@@ -17,21 +18,22 @@ class Blocks(NamedTuple):
     are_all_drawn: bool
 
 
-def gather(program: Program, results: Results) -> Blocks | None:
-    graph, draughtsman = program.graph, Draughtsman(program.graph)
-    systems = [system.part for system in graph.systems if isinstance(system.part, Block)]
+def gather(dossier: Dossier) -> Blocks | None:
+    program, above = dossier.program, [one.drawing for one in structure.gather(dossier)]
     declared = (member.part for name in program.scope.names("block") for member in program.scope.parts[name])
     named = [part for part in declared if isinstance(part, Block)]
-    pending = deque(block for block in named if not _is_inside_named(block, program))
-    pending += (block for system in systems for block in draughtsman.draw(system).folded)
+    pending = deque[tuple[Block, Shares]]((block, {}) for block in named if not _is_inside_named(block, program))
+    pending += ((block, drawing.shares) for drawing in above for block in drawing.folded)
     drawings: list[Drawing] = []
-    drawn = set(systems)
+    drawn = {drawing.block for drawing in above}
     while pending and len(drawings) < _MOST_DRAWINGS:
-        if (block := pending.popleft()) not in drawn:
+        block, shares = pending.popleft()
+        if block not in drawn:
             drawn.add(block)
-            drawings.append(draughtsman.draw(block))
-            pending += drawings[-1].folded
-    return Blocks(named, drawings, drawn.issuperset(pending)) if named or drawings else None
+            drawings.append(dossier.draughtsman.draw(block, shares))
+            pending += ((inner, shares) for inner in drawings[-1].folded)
+    are_all_drawn = drawn.issuperset(block for block, _ in pending)
+    return Blocks(named, drawings, are_all_drawn) if named or drawings else None
 
 
 def _is_inside_named(block: Block, program: Program) -> bool:

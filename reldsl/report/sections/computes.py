@@ -1,30 +1,40 @@
 """Each `compute`."""
 
-from typing import NamedTuple
+from contextlib import suppress
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from reldsl.compiler import Program
-from reldsl.logspace import Array
+from reldsl.diagnostics import ModelError, Refusal
 from reldsl.measures.queries import Query
-from reldsl.measures.results import Cut, Result, Results
+from reldsl.measures.results import Result
+from reldsl.measures.sheet import value_of
 from reldsl.measures.study import Options
-from reldsl.report.axes import spans_decades
-from reldsl.report.sampling import Curve
+from reldsl.report.curves import Curve, curve_from, spread
+from reldsl.report.design import Densities, densities_of, scan_of
+from reldsl.report.dossier import Dossier
+from reldsl.report.pareto import Contributor, Pareto, pareto_of
+from reldsl.report.survey import WORK_A_FIGURE
 from reldsl.report.tables import Table, is_table, table_of
 
-_MOST_ROWS, _ROWS_OF_MANY = 26, 11
-_LEAST_POINTS, _MOST_POINTS, _MOST_LEVELS = 4, 2001, 11
+_MOST_ROWS, _ROWS_OF_MANY, _MOST_BARS = 26, 11, 10
 
 
-class Computed(NamedTuple):
+@dataclass
+class Computed:
     name: str
     query: Query
     result: Result
-    # For a result at several times: what is plotted, if that is worth it, and the points that the table lists.
-    curve: Curve | None
-    rows: list[int]
+    # What is plotted, if that is worth it; and for a result at several times, the points that the table lists.
+    curve: Curve | None = None
+    rows: list[int] = field(default_factory=list)
     table: Table | None = None
+    pareto: Pareto | None = None
+    densities: list[Densities] = field(default_factory=list)
+    criticalities: list[tuple[str, float]] = field(default_factory=list)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one figure and no more."""
+        return self.result.at is None and not self.table and not self.curve
 
     @property
     def defuzzify(self) -> str:
@@ -33,48 +43,28 @@ class Computed(NamedTuple):
     @property
     def may_jump(self) -> bool:
         """Whether a straight line between two of its times may pass over a check or a change of mode."""
-        is_smooth = self.result.varies or self.query.measure in ("reliability", "unreliability")
-        return not is_smooth and any(study.options.sampling or study.plan.phases for study in self.query.study.studies)
+        is_smooth = self.result.varies or self.query.measure in ("reliability", "unreliability", "replacement")
+        return not is_smooth and any(study.plan.phases for study in self.query.study.studies)
 
 
-def gather(program: Program, results: Results) -> list[Computed] | None:
-    found = []
-    for name, query in program.computes.items():
-        result = results[name]
-        if is_table(result):
-            found.append(Computed(name, query, result, None, [], table_of(result)))
-        elif result.at is None:
-            found.append(Computed(name, query, result, None, []))
-        else:
-            rows = _spread(len(result.at), _MOST_ROWS if len(result.at) <= _MOST_ROWS else _ROWS_OF_MANY)
-            found.append(Computed(name, query, result, _curve(result, result.at), rows))
-    return found or None
+def gather(dossier: Dossier) -> list[Computed]:
+    return [_computed(name, query, dossier.results[name]) for name, query in dossier.program.computes.items()]
 
 
-def _curve(result: Result, times: Array) -> Curve | None:
-    order = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
-    points = order[_spread(len(order), _MOST_POINTS)]
-    cuts = result.cuts or (Cut(0.0, result.value, result.value),)
-    alphas, low, high = map(np.array, zip(*(cuts[level] for level in _spread(len(cuts), _MOST_LEVELS)), strict=True))
-    if np.isfinite(low[0, points]).sum() < _LEAST_POINTS:
-        return None
-    return Curve(
-        times[points],
-        alphas,
-        low[:, points],
-        high[:, points],
-        result.unit,
-        result.method,
-        result.bounds,
-        result.error,
-        log_time=spans_decades(times[points]) and np.median(times[points]) < times[points[-1]] / 5,
-        time_unit=result.at_unit,
-        varies=result.varies,
-        is_coarse=len(points) < len(order),
-        defuzzified=result.value[points] if result.cuts else None,
-    )
-
-
-def _spread(count: int, most: int) -> list[int]:
-    """At most so many places among `count`, evenly apart, with the first and the last."""
-    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
+def _computed(name: str, query: Query, result: Result) -> Computed:
+    one, rows = Computed(name, query, result), result.rows or ()
+    if is_table(result):
+        one.table = table_of(result)
+    elif result.at is not None:
+        one.rows = spread(len(result.at), _MOST_ROWS if len(result.at) <= _MOST_ROWS else _ROWS_OF_MANY)
+        one.curve = curve_from(result)
+    # A figure that is only an illustration must not cost the reader the result.
+    with suppress(Refusal, ModelError):
+        one.curve = one.curve or scan_of(query, result)
+        if query.measure == "bottleneck":
+            one.densities = densities_of(query, result, WORK_A_FIGURE)
+    if query.measure == "breakdown":
+        one.pareto = pareto_of(Contributor(row["name"], "", row["quantity"], value_of(row["hazard"])) for row in rows)
+    elif query.measure == "importance":
+        one.criticalities = [(row["name"], value_of(row["criticality"])) for row in rows[:_MOST_BARS]]
+    return one

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from reldsl.compiler import Program
 from reldsl.measures.requirements import Requirement
-from reldsl.measures.results import Results, Verdict
+from reldsl.measures.results import Verdict
+from reldsl.report.dossier import Dossier
 from reldsl.report.numbers import extent
 
 
@@ -14,8 +14,9 @@ class Judged(NamedTuple):
     found: str
 
 
-def gather(program: Program, results: Results) -> list[Judged] | None:
+def gather(dossier: Dossier) -> list[Judged] | None:
     """Those that fail come first."""
+    program, results = dossier.program, dossier.results
     judged = [
         Judged(requirement, verdict, extent(verdict.result, requirement.limit))
         for requirement, verdict in zip(program.requirements, results.requirements, strict=True)

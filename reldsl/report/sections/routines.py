@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-from reldsl.compiler import Program
 from reldsl.fuzzy.formula import bounds
-from reldsl.measures.results import Results
 from reldsl.model.modes import Duty
 from reldsl.model.upkeep import Control
+from reldsl.report.dossier import Dossier
 from reldsl.report.numbers import DIGITS, interval
 
 
@@ -15,7 +14,8 @@ class Routine(NamedTuple):
     lines: list[str]
 
 
-def gather(program: Program, results: Results) -> dict[str, list[Routine]] | None:
+def gather(dossier: Dossier) -> dict[str, list[Routine]] | None:
+    program = dossier.program
     values = (program.scope.values[name] for name in program.scope.names("control"))
     controls = [
         Routine(control, [f"{word} = {span.text}" for word, span in control.written.spans.items()])

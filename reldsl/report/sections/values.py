@@ -2,32 +2,33 @@
 
 from typing import NamedTuple
 
-from reldsl.compiler import Program
+from reldsl.diagnostics import Span
 from reldsl.fuzzy.formula import Formula
-from reldsl.measures.results import Results
 from reldsl.model.values import Quantity, Value
+from reldsl.report.dossier import Dossier
 from reldsl.report.numbers import digits_for, interval, number
 
 
 class Let(NamedTuple):
     name: str
-    line: int
+    span: Span
     description: str
     written: str
     amount: str
     is_overridden: bool
 
 
-def gather(program: Program, results: Results) -> list[Let] | None:
+def gather(dossier: Dossier) -> list[Let] | None:
+    program = dossier.program
     scope = program.scope
     return [
         Let(
             name,
-            scope.declared[name].span.line,
+            scope.declared[name].span,
             description,
             scope.origins[name].text,
             _amount(scope.values[name]),
-            is_overridden=scope.origins[name].source is not program.source,
+            is_overridden=scope.origins[name].source not in program.sources,
         )
         for name, description in program.let_descriptions.items()
     ] or None

@@ -33,10 +33,13 @@
     }
     drawn.add(figure);
     const { data, layout } = JSON.parse(figure.querySelector("script").textContent);
+    if (document.documentElement.classList.contains("paper")) layout.font.size = 10;
+    layout.separators = document.querySelector("main").dataset.separators;
     for (const name of "xyz") {
       const axis = (layout.scene ?? layout)[`${name}axis`];
-      if (axis) axis.title = { text: figure.dataset[name], font: { size: 12 }, standoff: 8 };
+      if (axis) axis.title = { text: figure.dataset[name], font: { size: layout.font.size }, standoff: 8 };
     }
+    if (plot.clientWidth < 260 && layout.xaxis?.nticks) layout.xaxis.nticks = 3;
     if (layout.scene) layout.scene.camera = cameras.get(figure) ?? fitted(layout.scene.camera, plot);
     const buttons = layout.scene ? ["zoom3d", "tableRotation", "resetCameraDefault3d"] : ["resetScale2d"];
     const config = {
@@ -50,6 +53,7 @@
     if (!layout.scene && matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
     Plotly.newPlot(plot, data, layout, config).then(() => {
       figure.dataset.plot = "drawn";
+      figure.dispatchEvent(new Event("drawn", { bubbles: true }));
     });
   }
 
@@ -87,8 +91,11 @@
   const figures = [...document.querySelectorAll("figure[data-plot]")];
   const observer = new IntersectionObserver(update, { rootMargin: "300px 0px" });
   figures.forEach((figure) => observer.observe(figure));
-  addEventListener("beforeprint", () => {
-    figures.filter((figure) => !isSurface(figure)).forEach(draw);
-    figures.filter(isSurface).slice(0, MOST_SURFACES).forEach(draw);
+  // Surfaces are left off paper, where they cannot be turned and the bands say the same.
+  addEventListener("reflow", () => {
+    for (const figure of figures.filter((one) => !isSurface(one))) {
+      if (drawn.delete(figure)) Plotly.purge(figure.firstElementChild);
+      draw(figure);
+    }
   });
 })();

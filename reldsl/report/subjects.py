@@ -1,0 +1,39 @@
+"""What a measure is of, for a caption that a reader who has never seen the model can follow."""
+
+from typing import NamedTuple
+
+from reldsl.measures.availability import OverPeriod
+from reldsl.measures.lifetime import AtTimes, ReliableLife
+from reldsl.measures.request import Inquiry
+from reldsl.measures.varying import Sweep
+from reldsl.model.graph import Member
+from reldsl.model.kinds import TimeRange
+from reldsl.plan.setting import Setting
+
+
+class Subject(NamedTuple):
+    # For a sweep or a search, the measure inside it. Empty for a table.
+    measure: str
+    target: Member
+    setting: Setting
+    time: float | None = None
+    period: TimeRange | None = None
+    level: float | None = None
+
+
+def subject_of(inquiry: Inquiry) -> Subject:
+    study = inquiry.studies[0]
+    study = study.varied.first if isinstance(study, Sweep) else study
+    question = study.question
+    return Subject(
+        _measure(study.text),
+        study.target,
+        study.setting,
+        float(question.points[0]) if isinstance(question, AtTimes) and not question.is_curve else None,
+        question.period if isinstance(question, OverPeriod) else None,
+        question.level if isinstance(question, ReliableLife) else None,
+    )
+
+
+def _measure(call: str) -> str:
+    return call.partition("(")[0].strip()
