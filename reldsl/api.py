@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from reldsl.compiler import Program, compile_model
-from reldsl.files import refuse_overwriting, write_output
 from reldsl.measures.results import Result, Results
 from reldsl.syntax.reading import read_source, source_of
 
@@ -40,19 +39,10 @@ class Model:
 
         `lang` is "en" or "ru". `template` is a folder with a company's own report.html or report.css.
         """
-        from reldsl.report.company import PAGE, Company
-        from reldsl.report.dossier import Dossier
-        from reldsl.report.language import language_of
-        from reldsl.report.page import render_page
+        from reldsl.report.writing import write_report
 
-        output, language = Path(path), language_of(lang)
-        company = None if template is None else Company(Path(template))
-        templates = [company.folder / PAGE] if company else []
-        refuse_overwriting(output, "the report", self._path, [*self._program.graph.inputs, *templates])
-        # The report finds the standard measures itself, within a budget of work.
-        results = self._program.run(or_standard=False)
-        write_output(output, render_page(Dossier(self._program, results, language, self._path), company))
-        return results
+        folder = None if template is None else Path(template)
+        return write_report(self._program, self._path, Path(path), lang, folder).results
 
 
 def load(path: str | os.PathLike[str], set: Mapping[str, str | float] | None = None) -> Model:

@@ -14,6 +14,7 @@ from reldsl.measures.horizon import Horizon, find_horizon
 from reldsl.measures.lifetime import Reliability
 from reldsl.measures.results import Results
 from reldsl.measures.study import Options, Study
+from reldsl.measures.verification import Verification
 from reldsl.model.graph import Block, Member, quantities_in
 from reldsl.plan.setting import Goal
 from reldsl.report.diagram.drawing import Draughtsman
@@ -41,6 +42,7 @@ class Dossier:
     language: Language
     # The model's file, if it has one.
     path: Path | None = None
+    verification: Verification | None = None
 
     @cached_property
     def draughtsman(self) -> Draughtsman:

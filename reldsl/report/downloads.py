@@ -3,11 +3,13 @@
 import base64
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple, fields
 from typing import Any
 
 import numpy as np
 
 from reldsl.measures.results import Result
+from reldsl.measures.verification import Comparison
 from reldsl.model.graph import Member
 from reldsl.report.curves import Curve
 from reldsl.report.design import Densities
@@ -59,6 +61,10 @@ def of_table(table: Table) -> str:
 def of_densities(study: Densities) -> str:
     headings = (_headed(one.name + " duplicated" * one.is_duplicated, "/h") for one in study.members)
     return of_columns([_headed("at", "h"), *headings], [study.times, *(one.density for one in study.members)])
+
+
+def of_comparisons(comparisons: Sequence[Comparison]) -> str:
+    return address([one.name for one in fields(Comparison)], map(astuple, comparisons))
 
 
 def of_ranking(ranking: Sequence[Weak]) -> str:

@@ -25,7 +25,12 @@ class Language:
 
     @cached_property
     def _patterns(self) -> dict[str, re.Pattern[str]]:
-        return {one: re.compile(re.sub(r"%\\\((\w+)\\\)s", r"(?P<\1>.*?)", re.escape(one))) for one in SENTENCES}
+        def blank(found: re.Match[str]) -> str:
+            return f"(?P<{found[1]}>{'[0-9,]+' if found[1] in ('count', 'seed') else '.*?'})"
+
+        return {
+            one: re.compile(re.sub(r"%\\\((\w+)\\\)s", blank, re.escape(one).replace("%%", "%"))) for one in SENTENCES
+        }
 
     def sentence(self, english: str) -> str:
         """One that the compiler has already filled in. If the catalogue has none like it, it stays in English."""
@@ -41,6 +46,8 @@ class Language:
         """Its name tells what it holds."""
         if name == "phrase":
             return self.sentence(text)
+        if name == "count":
+            return text.replace(",", self.separators[1])
         if name == "columns":
             # A role is the word that a model would write for it, so it stays.
             return re.sub(r"(?<=`) as (\w+)( in )?", lambda found: f" → `{found[1]}`" + " " * bool(found[2]), text)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.diagnostics import ModelError, Refusal
+from reldsl.diagnostics import ModelError, NoMethod, Refusal
 from reldsl.logspace import Array
 from reldsl.measures.batches import run_term, work
 from reldsl.measures.horizon import Horizon
@@ -42,6 +42,7 @@ class Missing(NamedTuple):
     """Stands in a figure's place. Without a reason, the figure would have cost more than the budget."""
 
     reason: str = ""
+    lacks_a_method: bool = False
 
 
 class BeyondBudget(Refusal):
@@ -56,7 +57,7 @@ class Headline(NamedTuple):
 
 def why(problem: Refusal | ModelError, target: Member) -> Missing:
     if isinstance(problem, Refusal):
-        return Missing(problem.reason)
+        return Missing(problem.reason, isinstance(problem, NoMethod))
     path = target.span.source.name
     return Missing(str(problem).partition("\n")[0].replace(path, PurePath(path).name))
 

@@ -1,7 +1,7 @@
 """Words that reach the report from Python, marked for the catalogues.
 
 The compiler's notes arrive filled in, so they are matched against SENTENCES, in order. A blank named `phrase` is
-matched in its turn; `names` and `rows` are lists; `value` and `other` are numbers.
+matched in its turn; `names` and `rows` are lists; `value` and `other` are numbers; `count` and `seed` are whole ones.
 """
 
 
@@ -18,7 +18,10 @@ WORDS = (
 
 STATES = (N_("up"), N_("failed"), N_("pass"), N_("false_alarm"), N_("detected"), N_("missed"), N_("waiting"))
 
+NO_LIFE = N_("a structure with `not` can start working again when something fails, so it has no life")
+
 _NOTES = (
+    NO_LIFE,
     N_("With no `repair`, %(names)s will have failed for good in the long run."),
     N_("Being out of service for a test or a false alarm of %(names)s counts as going down."),
     N_("If up when called, %(names)s is taken to begin the mission as new."),
@@ -83,4 +86,23 @@ _OF_PARTS_LISTS = (
     N_("rows %(rows)s"),
 )
 
-SENTENCES = (*_NOTES, *_OF_PARTS_LISTS)
+_OF_SIMULATION = (
+    N_("Simulated because %(phrase)s."),
+    N_("%(count)s runs with the seed %(seed)s, each after a warm-up of %(value)s; %(phrase)s."),
+    N_("%(count)s runs with the seed %(seed)s in steps of %(value)s; %(phrase)s."),
+    N_("%(count)s runs with the seed %(seed)s; %(phrase)s."),
+    N_("the 95%% interval is %(value)s to %(other)s"),
+    N_("95%% intervals reach at most %(value)s from the values"),
+    N_("Every run came out the same, so only the interval's far end says anything."),
+    N_("It stopped short of a precision of %(value)s; `method = simulate` with `runs` goes on."),
+    N_("the repair time of `%(name)s` is not exponential"),
+    N_("the life of `%(name)s` is not exponential"),
+    N_("the wear of `%(name)s` is not exponential"),
+    N_("it is not a probability, a mean or a quantile of the runs"),
+    N_("it is a simulation itself, so there is no second method"),
+    N_("it follows from `expected` by the Poisson law, which is an assumption and not the model's"),
+    *(N_("kernel"), N_("one corner"), N_("opposite corner"), N_("at %(value)s"), N_("expected of %(name)s")),
+    *(N_("the measure with %(name)s = %(value)s"), N_("with %(name)s = %(value)s")),
+)
+
+SENTENCES = (*_NOTES, *_OF_SIMULATION, *_OF_PARTS_LISTS)

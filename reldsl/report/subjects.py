@@ -5,6 +5,7 @@ from typing import NamedTuple
 from reldsl.measures.availability import OverPeriod
 from reldsl.measures.lifetime import AtTimes, ReliableLife
 from reldsl.measures.request import Inquiry
+from reldsl.measures.simulated import Simulated
 from reldsl.measures.varying import Sweep
 from reldsl.model.graph import Member
 from reldsl.model.kinds import TimeRange
@@ -19,6 +20,8 @@ class Subject(NamedTuple):
     time: float | None = None
     period: TimeRange | None = None
     level: float | None = None
+    # The 95% interval of one crisp figure that is simulated.
+    sampled: tuple[float, float] | None = None
 
 
 def subject_of(inquiry: Inquiry) -> Subject:
@@ -32,7 +35,15 @@ def subject_of(inquiry: Inquiry) -> Subject:
         float(question.points[0]) if isinstance(question, AtTimes) and not question.is_curve else None,
         question.period if isinstance(question, OverPeriod) else None,
         question.level if isinstance(question, ReliableLife) else None,
+        _sampled(inquiry),
     )
+
+
+def _sampled(inquiry: Inquiry) -> tuple[float, float] | None:
+    if not isinstance(inquiry, Simulated) or inquiry.is_fuzzy or inquiry.question.is_curve:
+        return None
+    found = inquiry.campaign.interval()
+    return float(found.low[0]), float(found.high[0])
 
 
 def _measure(call: str) -> str:

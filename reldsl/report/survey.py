@@ -13,7 +13,7 @@ from reldsl.measures.horizon import Horizon, find_horizon
 from reldsl.measures.lifetime import Density, Hazard, MeanLife, Reliability, ReliableLife
 from reldsl.measures.results import Results
 from reldsl.measures.study import Study
-from reldsl.model.graph import Element, Member, quantities_in
+from reldsl.model.graph import Element, Member, negation_in, quantities_in
 from reldsl.model.modes import cases_of
 from reldsl.plan.setting import Goal
 from reldsl.report.chains import maintained_count
@@ -21,6 +21,7 @@ from reldsl.report.curves import Curve
 from reldsl.report.explorer import Explorer, explore
 from reldsl.report.regimes import Regime, regimes_of
 from reldsl.report.sampling import Headline, Missing, Sampler, spaceless, why
+from reldsl.report.sentences import NO_LIFE
 from reldsl.report.subjects import Subject
 from reldsl.report.timeline import timeline_until
 from reldsl.report.upkeep import Upkeep, study_upkeep
@@ -28,6 +29,7 @@ from reldsl.report.upkeep import Upkeep, study_upkeep
 # In the units of `work`. Many systems share the budget of the whole report.
 WORK_A_FIGURE, _WORK_IN_ALL, _FIGURES_A_STUDY = 1e8, 6e8, 5
 _MOST_REGIMES = 4
+_YEAR = 8760.0
 
 
 class Ageing(NamedTuple):
@@ -61,7 +63,7 @@ class Survey:
     def subject(self, measure: str) -> Subject:
         """Of one of its headlines."""
         setting = self.regime.setting if measure in self.headlines else self.regime.setting.aiming_at(Goal.LONG_RUN)
-        has_time = measure == "reliability" and isinstance(self.horizon, Horizon) and self.horizon.ages
+        has_time = measure == "reliability" and (isinstance(self.horizon, Missing) or self.horizon.ages)
         level = self.level if measure == "reliable_life" else None
         return Subject(measure, self.sampler.target, setting, self.mission if has_time else None, level=level)
 
@@ -107,6 +109,10 @@ def time_asked(program: Program, target: Member) -> float | None:
 
 def _survey(sampler: Sampler, mission: float | None) -> Survey:
     survey = Survey(sampler)
+    if negation_in(sampler.target):
+        survey.mission, survey.horizon = mission or _YEAR, Missing(NO_LIFE)
+        survey.headlines["reliability"] = _reliability_at(survey.mission, sampler)
+        return survey
     _add_life(survey, sampler, mission)
     try:
         if maintained_count(sampler.target, sampler.regime.setting.aiming_at(Goal.LONG_RUN)):
@@ -125,7 +131,7 @@ def _add_life(survey: Survey, sampler: Sampler, mission: float | None) -> None:
         headlines["mttf"] = sampler.headline(MeanLife(), "mttf")
         return
     survey.mission = mission = mission or horizon.mission
-    headlines["reliability"] = sampler.headline(Reliability(mission), "reliability", f", at = {mission:.15g} h")
+    headlines["reliability"] = _reliability_at(mission, sampler)
     if not horizon.ages:
         return
     headlines["reliable_life"] = sampler.headline(
@@ -137,6 +143,10 @@ def _add_life(survey: Survey, sampler: Sampler, mission: float | None) -> None:
     survey.curves = {"reliability": sampler.curve(Reliability, horizon), "hazard": sampler.curve(Hazard, steps)}
     survey.explorer = explore(sampler, survey.curves["reliability"], mission)
     survey.ageing = _ageing(sampler, horizon)
+
+
+def _reliability_at(time: float, sampler: Sampler) -> Headline | Missing:
+    return sampler.headline(Reliability(time), "reliability", f", at = {time:.15g} h")
 
 
 def _ageing(sampler: Sampler, horizon: Horizon) -> Ageing | None:

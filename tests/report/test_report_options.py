@@ -12,9 +12,10 @@ from pathlib import Path
 import pytest
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po
-from page_reading import words
+from page_reading import downloaded, words
 
 import reldsl
+from reldsl.measures.lifetime import MeanLife
 from reldsl.report.language import language_of
 
 ROOT = Path(__file__).parents[2]
@@ -85,7 +86,16 @@ def test_an_example_in_russian_has_no_english_but_its_own(example, tmp_path):
     own = "".join(
         one.read_text(encoding="utf-8") for one in [example, *ROOT.glob("examples/*/*"), *ROOT.glob("examples/*.csv")]
     )
-    allowed = {"reldsl", "CSV", "SVG", "SHA", "git", "JavaScript", "WebGL", *re.findall(r"[A-Za-z]+", own + example.name)}
+    allowed = {
+        "reldsl",
+        "CSV",
+        "SVG",
+        "SHA",
+        "git",
+        "JavaScript",
+        "WebGL",
+        *re.findall(r"[A-Za-z]+", own + example.name),
+    }
     text = words(re.sub(r"<code>.*?</code>|<ol>.*?</ol>", "", body, flags=re.S))
     assert set(re.findall(r"[A-Za-z]{3,}", text)) <= allowed
     assert "Не показано:" not in text
@@ -168,6 +178,25 @@ def test_watch_rebuilds_on_each_save_and_outlasts_an_error(model):
         finally:
             guard.cancel()
             process.kill()
+
+
+def test_verification_is_included_and_a_disagreement_fails(model, cli, monkeypatch):
+    assert cli("report", model, "--verify").exit_code == 0
+    page = model.with_suffix(".html").read_text(encoding="utf-8")
+    ((*_, computed, simulated, low, high, _, verdict),) = downloaded(page, "data-verification")
+    assert low < min(computed, simulated) <= max(computed, simulated) < high
+    assert (computed, verdict) == (pytest.approx(100), "agrees")
+    monkeypatch.setattr(MeanLife, "finish", lambda self, total: total._replace(value=2 * total.value))
+    assert cli("report", model, "--verify").exit_code == 1
+    assert "Agree: 0. Disagree: 1." in words(model.with_suffix(".html").read_text(encoding="utf-8"))
+
+
+def test_a_simulated_figure_has_its_interval(model):
+    model.write_text(MODEL.replace("mttf(a)", "mttf(a, method = simulate, runs = 10000)"))
+    low, high = map(float, re.search(r"95% interval (\S+) – (\S+) h", words(report_of(model))).groups())
+    # An exponential's deviation equals its mean.
+    assert high - low == pytest.approx(2 * 1.96 * 100 / 10000**0.5, rel=0.1)
+    assert "Прогонов: 10 000, затравка 0; 95%-й интервал от" in words(report_of(model, lang="ru"))
 
 
 def test_ten_thousand_elements_make_a_small_page(html_of):

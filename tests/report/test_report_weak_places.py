@@ -72,11 +72,12 @@ def test_a_common_cause_is_a_single_point_and_is_marked(html_of):
 def test_a_negation_has_no_single_points_and_a_negative_share(html_of):
     page = html_of("""
         element a, b { life = fixed(failure = 0.2) }
-        block top = series(a, not(b))
+        system top = series(a, not(b))
         compute q = unreliability(top, at = 1 h)
     """)
     assert shares(page) == approx({"a": 1 - 0.8 / 0.84, "b": 1 - 1 / 0.84})
     assert "frame not" in page
+    assert "Mean time to failure" not in words(page)
     assert "ingle point" not in words(page)
 
 

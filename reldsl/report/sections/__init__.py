@@ -30,6 +30,7 @@ SECTIONS: dict[str, Callable[[Dossier], object]] = {
     "lists": lists.gather,
     "uncertainty": lambda dossier: dossier.tornadoes,
     "computes": computes.gather,
+    "verification": lambda dossier: dossier.verification,
     "systems": lambda dossier: dossier.systems,
     "blocks": blocks.gather,
     "elements": elements.gather,

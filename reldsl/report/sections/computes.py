@@ -44,7 +44,7 @@ class Computed:
     def may_jump(self) -> bool:
         """Whether a straight line between two of its times may pass over a check or a change of mode."""
         is_smooth = self.result.varies or self.query.measure in ("reliability", "unreliability", "replacement")
-        return not is_smooth and any(study.plan.phases for study in self.query.study.studies)
+        return not is_smooth and any(study.options.sampling or study.plan.phases for study in self.query.study.studies)
 
 
 def gather(dossier: Dossier) -> list[Computed]:

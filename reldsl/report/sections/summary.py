@@ -6,6 +6,7 @@ from typing import NamedTuple
 from reldsl.measures.results import Result
 from reldsl.measures.searches import Search
 from reldsl.measures.study import Study
+from reldsl.measures.verification import Verification
 from reldsl.model.graph import Part
 from reldsl.report.dossier import Dossier
 from reldsl.report.sampling import Headline
@@ -34,6 +35,7 @@ class Summary(NamedTuple):
     tornado: Tornado | None
     # What the report is about, which a caption need not name; None if that is several things.
     subject: Part | None
+    verification: Verification | None
 
 
 def gather(dossier: Dossier) -> Summary | None:
@@ -44,7 +46,11 @@ def gather(dossier: Dossier) -> Summary | None:
     weaknesses = [one.weakness for one in dossier.structures if isinstance(one.weakness, Weakness)]
     tornado = next((found for _, found in dossier.tornadoes if isinstance(found, Tornado)), None)
     subject = dossier.structures[0].target.part if len(dossier.structures) == 1 else None
-    return Summary(judged, figures, weaknesses, tornado, subject) if judged or figures or weaknesses else None
+    return (
+        Summary(judged, figures, weaknesses, tornado, subject, dossier.verification)
+        if judged or figures or weaknesses
+        else None
+    )
 
 
 def _kind(subject: Subject) -> object:
