@@ -97,7 +97,10 @@ def _rank_by_failures(found: Weakness, request: Request) -> None:
     columns = dict(zip(COLUMNS, sampler.likeliest(question).reshape(len(COLUMNS), -1), strict=True))
     # Criticality is the share saved, and keeps its digits; but not in a standby block, where spares age only in turn.
     saved = np.round(1 - 1 / columns["rrw"], 7)
-    shares = np.where([bool(entry.variants) for entry in question.entries], saved, columns["criticality"]).tolist()
+    spared = {key_of(leaf) for block in standbys for leaf in quantities_in(block)}
+    shares = np.where(
+        [key_of(entry.member.part) in spared for entry in question.entries], saved, columns["criticality"]
+    ).tolist()
     top = sampler.planner.lowering(request.setting).rewritten(sampler.target)
     is_coherent = not negation_in(top)
     fatal = single_points(sampler.planner.graph, top) if is_coherent else set()

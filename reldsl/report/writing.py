@@ -13,7 +13,7 @@ from reldsl.report.page import render_page
 def write_report(
     program: Program, model: Path | None, output: Path, lang: str, template: Path | None, verify: bool = False
 ) -> Dossier:
-    language, company = language_of(lang), template and Company(template)
+    language, company = language_of(lang), Company(template) if template else None
     templates = [template / PAGE, template / STYLE] if template else []
     refuse_overwriting(output, "the report", model, [*program.graph.inputs, *templates])
     # The report finds the standard measures itself, within a budget of work.

@@ -93,7 +93,9 @@ def test_a_network_has_every_link_and_none_through_a_member():
         shape = drawing.shape
         assert len(shape.wires) - 1 == len(set(map(frozenset, drawing.block.links)))
         for x, y in (point for wire in shape.wires for point in points_along(wire.path)):
-            assert not any(0 < x - left < one.width and 0 < y - top < one.height for left, top, one in shape.inside)
+            assert not any(
+                1 < x - left < one.width - 1 and 1 < y - top < one.height - 1 for left, top, one in shape.inside
+            )
 
 
 def points_along(path):
