@@ -1,5 +1,8 @@
 """Reads from a measure's options whether it is simulated, and how."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from reldsl.diagnostics import NoMethod, Refusal, error
 from reldsl.measures.study import Sampling
 from reldsl.signature import Arguments
@@ -24,6 +27,16 @@ def instead_of(word: str) -> str:
 def not_simulated(word: str, lack: NoMethod) -> Refusal:
     hint = f"{lack.hint}; or {instead_of(word)}" if lack.hint and word not in _INSTEAD else instead_of(word)
     return Refusal(f"{lack.reason}; and `{word}` cannot be simulated", hint, lack.related)
+
+
+@contextmanager
+def explaining_fallback(sampling: Sampling) -> Iterator[None]:
+    """Whoever did not ask for a simulation should hear why there was one."""
+    try:
+        yield
+    except Refusal as refusal:
+        reason = f"{sampling.reason}; and " * bool(sampling.reason) + refusal.reason
+        raise Refusal(reason, refusal.hint, refusal.related) from None
 
 
 def read_sampling(word: str, arguments: Arguments, lack: NoMethod | None) -> Sampling | None:

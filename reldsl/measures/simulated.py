@@ -11,6 +11,7 @@ from reldsl.logspace import Array
 from reldsl.measures.question import Question
 from reldsl.measures.results import Result
 from reldsl.measures.sampled_cuts import ends_at, extreme_places
+from reldsl.measures.sampling import explaining_fallback
 from reldsl.measures.simulator import Simulator, refuse_if_unseen, simulate
 from reldsl.measures.study import Options, Study, nested
 from reldsl.model.graph import Member
@@ -38,9 +39,10 @@ class Simulated(Study):
     ) -> None:
         super().__init__(question, target, planner, options, text, notes)
         assert options.sampling is not None
-        if options.bounds != "exact":
-            raise Refusal(f"`bounds = {options.bounds}` does not go with a simulation", "remove it")
-        self.simulator = Simulator(question, planner.graph, target, self.setting, options.sampling)
+        with explaining_fallback(options.sampling):
+            if options.bounds != "exact":
+                raise Refusal(f"`bounds = {options.bounds}` does not go with a simulation", "remove it")
+            self.simulator = Simulator(question, planner.graph, target, self.setting, options.sampling)
         self.is_fuzzy = self._searched = bool(self.simulator.unknowns)
         self._likeliest: Campaign | None = None
 
@@ -105,7 +107,7 @@ class Simulated(Study):
         how = f" in steps of {sampling.step:g} h" * bool(sampling.step)
         how += f", each after a warm-up of {simulator.warm_up:.3g} h" * bool(simulator.warm_up)
         how += ", at the least precise point" * is_swept
-        notes = [f"Simulated because {sampling.reason}."] * bool(sampling.reason)
+        notes = [f"No numerical method applies, so it is simulated: {sampling.reason}."] * bool(sampling.reason)
         notes.append(f"{campaign.tally.runs:,} runs with the seed {sampling.seed}{how}; {spread}.")
         if not found.seen.any():
             notes.append("Every run came out the same, so only the interval's far end says anything.")
@@ -123,8 +125,8 @@ def simulate_together(studies: Sequence[Study]) -> None:
     # A fuzzy one repeats its runs about this often.
     cases = sum(35 if study.is_fuzzy else 1 for study in waiting)
     most_work = MOST_WORK * min(1.0, _MORE_WORK / cases)
-    for study, campaign in zip(
-        waiting, simulate([(one.simulator, {}) for one in waiting], PRECISION, most_work), strict=True
-    ):
-        refuse_if_unseen(campaign)
-        study._likeliest = campaign
+    with explaining_fallback(waiting[0].simulator.sampling):
+        campaigns = simulate([(study.simulator, {}) for study in waiting], PRECISION, most_work)
+        for study, campaign in zip(waiting, campaigns, strict=True):
+            refuse_if_unseen(campaign)
+            study._likeliest = campaign

@@ -9,6 +9,7 @@ from reldsl.logspace import Array
 from reldsl.measures.availability import OverPeriod
 from reldsl.measures.question import Cells
 from reldsl.measures.request import FINITE_TIME, REGIME, Inquiry, Measure, Request
+from reldsl.measures.sampling import explaining_fallback
 from reldsl.measures.sheet import Cell, Sheet
 from reldsl.model.graph import Block, Element, Member
 from reldsl.numeric.chains import ChainRunner
@@ -89,7 +90,8 @@ def _simulated_states(request: Request) -> Inquiry:
 def _states(request: Request) -> Inquiry:
     request = request.aiming_at(Goal.LONG_RUN if request["at"] is None else Goal.AVAILABILITY)
     if request.options.sampling:
-        return _simulated_states(request)
+        with explaining_fallback(request.options.sampling):
+            return _simulated_states(request)
     target, setting = request.target, request.setting
     places: list[int] | None = None
     if isinstance(target.part, Element) and not controls_of(target.part, setting):

@@ -96,10 +96,10 @@ def _compare(name: str, case: Case, campaign: Campaign, risk: float) -> Iterator
     for label, (computed, error, value, low, high, seen) in zip(case.labels, figures, strict=True):
         slack = error + 1e-12 * computed if math.isfinite(computed) else 0.0
         verdict: Outcome = "agrees" if low - slack <= computed <= high + slack else "disagrees"
+        size = min(value, 1 - value) if campaign.experiment.is_probability else value
+        is_vague = verdict == "agrees" and (seen < _LEAST_SEEN or high - low > size)
         # No finite sample shows that a mean is infinite.
-        if (verdict == "agrees" and seen < _LEAST_SEEN) or (
-            math.isinf(computed) and _is_mean(campaign) and value < computed
-        ):
+        if is_vague or (math.isinf(computed) and _is_mean(campaign) and value < computed):
             verdict = "too rare to check"
         simulated = None if math.isnan(value) else value
         yield Comparison(name, label, case.unit, computed, simulated, low, high, campaign.tally.runs, verdict)

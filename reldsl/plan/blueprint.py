@@ -157,7 +157,7 @@ class Blueprint:
         return (TooEntangled if is_entangled else TooLarge)(
             f"{self.label} needs a Markov chain {self.reason}, which passes the limit of {most:,} states{when}",
             "write equal elements as one array in one block, so that they are counted instead of told apart, "
-            "or put fewer elements in the block, or add `method = simulate`",
+            "or put fewer elements in the block" + ", or add `method = simulate`" * (self.reason != "for its states"),
             [Label(self.span, "this is the block")],
         )
 

@@ -12,7 +12,7 @@ from reldsl.simulation.experiments import Experiment, long_run
 from reldsl.simulation.plant import Plant
 from reldsl.simulation.settling import Settling
 from reldsl.simulation.tally import Tally
-from reldsl.simulation.trials import Chunk, Trial, run_chunk
+from reldsl.simulation.trials import MAX_EVENTS, Chunk, TooLong, Trial, run_chunk
 from reldsl.simulation.workers import current_workers
 
 RISK = 0.05
@@ -96,14 +96,16 @@ def conduct(
 
 def window_length(plant: Plant, settling: Settling, seed: int) -> float:
     """Twice the warm-up, and long enough to be worth the start of a run."""
-    length = 2 * settling.warm_up
-    for _ in range(3):
+    length = settling.warm_up / 20
+    for _ in range(4):
         trial = long_run(plant, settling._replace(warm_up=0.0, spread=0.0), length)
-        scouted = run_chunk(Chunk(trial, seed, _SCOUT, 50))
-        if (events := scouted.events / scouted.runs) > _EVENTS_IN_A_WINDOW / 4:
-            break
-        length *= _EVENTS_IN_A_WINDOW / max(events, 0.2)
-    return length
+        scouted = run_chunk(Chunk(trial, seed, _SCOUT, 200))
+        if (events := scouted.events / scouted.runs) > 10:
+            if 3 * settling.warm_up * events / length > 2 * MAX_EVENTS:
+                raise TooLong
+            return max(2 * settling.warm_up, length * _EVENTS_IN_A_WINDOW / events)
+        length *= 20 / max(events, 0.1)
+    return max(2 * settling.warm_up, length)
 
 
 def is_drifting(tally: Tally) -> bool:

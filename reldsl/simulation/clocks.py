@@ -1,6 +1,7 @@
 """For each run and slot, when its event is due. A clock ages along a course at a pace, and rings at a drawn age."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reldsl.logspace import Array, Indices
 from reldsl.simulation.chance import Chance
@@ -70,6 +71,12 @@ class Clocks:
         age = np.where((carried == 0) | np.isinf(matching), np.minimum(age, matching), matching)
         self._age[places], self._goal[places], self._carried[places], self._since[places] = age, goal, carried, now
         self._set_due(places, courses, now, goal - age, self._pace[places])
+
+    def are_idle(self, rows: Indices) -> NDArray[np.bool_]:
+        """Whether nothing is due in any mode."""
+        courses, goals = self._course.reshape(self.due.shape)[rows], self._goal.reshape(self.due.shape)[rows]
+        may_ring = (courses != NONE) & (np.isfinite(goals) | self._tables.changes_law[courses])
+        return np.asarray(~may_ring.any(axis=1))
 
     def keep(self, rows: Indices) -> None:
         for name in ("_course", "_age", "_goal", "_pace", "_since", "_drawn", "_carried"):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reldsl.logspace import Array, Indices
-from reldsl.simulation.plant import ByPhase, Plant
+from reldsl.simulation.plant import AT_ONCE, ByPhase, Plant
 
 # Times that differ by less than this share are one instant.
 TIE = 1e-13
@@ -59,7 +59,8 @@ class Cycle:
         times, open_ = np.empty(len(now)), np.arange(len(now))
         while len(open_):
             speeds = self._speeds[courses, phases]
-            times[open_] = now + ages / speeds
+            # What takes no time in only some modes ends just after the instant, and so after a check that is due then.
+            times[open_] = np.where(speeds < AT_ONCE / 2, now + ages / speeds, now * (1 + 100 * TIE) + 1e-100)
             on = np.flatnonzero(ages > speeds * rest)
             open_, courses, now, ages = open_[on], courses[on], (now + rest)[on], (ages - speeds * rest)[on]
             phases = (phases[on] + 1) % len(self._ends)

@@ -5,10 +5,22 @@ from functools import cache
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import Label, Refusal
 from reldsl.fuzzy.formula import Formula, Scalar, Unknown
 from reldsl.fuzzy.tape import Tape
-from reldsl.model.graph import Block, Common, Element, Markov, Member, ModelGraph, Part, Thing, quantities_in, walk
+from reldsl.model.graph import (
+    Block,
+    Common,
+    Element,
+    Markov,
+    Member,
+    ModelGraph,
+    Part,
+    Thing,
+    negation_in,
+    quantities_in,
+    walk,
+)
 from reldsl.simulation.kinds import (
     UNREPAIRED_STATES,
     Conditions,
@@ -111,5 +123,8 @@ def _gate(block: Block, nodes: Mapping[Thing, int], conditions: Conditions) -> G
     gate = Gate(members, block.needed, block.links, block.kind == "not", block.crews if conditions.repairs else None)
     if not block.has_spares:
         return gate
+    if negation := negation_in(Member(block, block.span)):
+        related = [Label(negation.span, "this is the `not`")]
+        raise Refusal("a simulation has no rule for a `not` among spares", "move the `not` out of the block", related)
     switch, dormancy = (conditions.numbers(block.options[word]) for word in ("switch", "dormancy"))
     return gate._replace(switch=switch, dormancy=dormancy)

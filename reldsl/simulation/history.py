@@ -112,7 +112,9 @@ class History:
             runs, units, targets = map(np.concatenate, zip(*moves, strict=True))
             self._enter((runs, units, targets))
         self.clocks.due[rows, -1] = tables.calendar.after(now)
-        if tables.calendar_may_sleep:
+        if not self._checked:
+            self.clocks.due[rows[self.clocks.are_idle(rows)], -1] = np.inf
+        elif tables.calendar_may_sleep:
             self.clocks.due[rows[(self.states[rows][:, self._is_checked] == UP).all(axis=1)], -1] = np.inf
 
     def _check(self, kind: Kind, units: Indices, rows: Indices) -> list[Moves]:

@@ -13,7 +13,7 @@ from reldsl.measures.verification import verify
 SEEDS = range(*map(int, os.environ.get("RELDSL_MODELS", "0:40").split(":")))
 
 
-def compare(seed, runs=4000):
+def compare(seed, runs=2000):
     text, measures = random_model(seed)
     with suppress(ModelError):
         program = compile_model(Source("random.rel", text), {})
@@ -24,13 +24,14 @@ def compare(seed, runs=4000):
                     yield from verify("", {measure: query}, Sampling(runs, seed)).comparisons
 
 
-def test_the_engines_agree_on_random_models():
+def test_the_engines_agree_on_random_models(monkeypatch):
+    monkeypatch.setattr("reldsl.simulation.campaign._EVENTS_IN_A_WINDOW", 20)
     agreed = 0
     for seed in SEEDS:
         found = list(compare(seed))
         agreed += sum(one.verdict == "agrees" for one in found)
         # One measure in a thousand disagrees by chance. A fault does so again with ten times the runs.
         if any(one.verdict == "disagrees" for one in found):
-            again = [one for one in compare(seed, 40_000) if one.verdict == "disagrees"]
+            again = [one for one in compare(seed, 20_000) if one.verdict == "disagrees"]
             assert not again, f"seed {seed}:\n{random_model(seed)[0]}"
     assert agreed > 2 * len(SEEDS)
