@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import NoMethod
 from reldsl.logspace import Array
 from reldsl.numeric.convolution import Convolution
 from reldsl.numeric.plan import Lifetime, Moments, distinct_kinks
@@ -73,7 +73,7 @@ class _Delayed(_Curves):
             beside = np.logaddexp(self._beside(own, later), at_once)
             integrals = Convolution(self._first, self._later, _NO_DORMANCY, part, waiting=False).integrate(beside)
             if ((integrals.error > 1e-4) & (integrals.log_value > -800)).any():
-                raise Refusal("its renewal equation cannot be solved to six digits", "look for a shape under 0.05")
+                raise NoMethod("its renewal equation cannot be solved to six digits", "look for a shape under 0.05")
             found.append(np.logaddexp(beside, integrals.log_value))
         return np.hstack(found).reshape(3, *moments.offset.shape)
 
@@ -136,7 +136,7 @@ class RenewalSeries:
                 near[near] = log_more[near] <= np.maximum(found.min(axis=0), -750) - 20
             if not len(left := left[~near]):
                 return logs, TOLERANCE * (1 + level / 4)
-        raise Refusal("it is repaired too many times by then to follow", "ask for the long run, without `at`")
+        raise NoMethod("it is repaired too many times by then to follow", "ask for the long run, without `at`")
 
     def _with_start(self, series: _Curves, moments: Moments) -> Array:
         found = self._log_start[0] + series.compute(moments)[:2, 0]

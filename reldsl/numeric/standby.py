@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import NoMethod
 from reldsl.logspace import LARGEST, Array, Indices, Mask, Survival, balanced
 from reldsl.numeric import table as tables
 from reldsl.numeric.convolution import R_Q, Convolution, Distribution, at_dormant_age, meeting_times
@@ -125,7 +125,7 @@ class _Stage:
         kinks = distinct_kinks(np.hstack([earlier, meetings, own[:, 1:] / self._dormancy[:, None]]))
         if kinks.shape[1] > MOST_KINKS:
             hint = "give fewer of its members a `location`, or give them the same one"
-            raise Refusal(f"the locations in a standby block combine in more than {MOST_KINKS} ways", hint)
+            raise NoMethod(f"the locations in a standby block combine in more than {MOST_KINKS} ways", hint)
         return kinks
 
     @property

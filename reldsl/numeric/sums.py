@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import NoMethod
 from reldsl.logspace import Array, Indices
 from reldsl.numeric.quadrature import Integrals, Panels, sum_by_owner
 
@@ -56,7 +56,7 @@ def sum_terms(terms: LogTerms, ranges: Panels, log_beside: Array, tolerance: flo
             log_error = sum_by_owner(log_errors, ranges.piece, owners)
             return Integrals(log_total, np.where(np.isneginf(log_error), 0.0, np.exp(log_error - log_scale)))
         if np.bincount(ranges.piece).max() > _MOST_PANELS:
-            raise Refusal("it changes too irregularly from cycle to cycle to be summed over so many")
+            raise NoMethod("it changes too irregularly from cycle to cycle to be summed over so many")
         owner, start, end = ranges.where(rough)
         middle = start + np.floor((end - start) / 2)
         halves = Panels.joined(Panels(owner, start, middle), Panels(owner, middle, end))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reldsl.diagnostics import Refusal
+from reldsl.diagnostics import NoMethod
 from reldsl.logspace import EPSILON, Array, Indices, Mask
 from reldsl.numeric.chebyshev import Rule
 from reldsl.numeric.plan import Moments
@@ -74,7 +74,7 @@ class Table:
         done, coefficients = [self._panels], [self._coefficients]
         while len(panels.piece):
             if np.bincount(panels.piece).max() > _MOST_PANELS:
-                raise Refusal("a standby block's life law is too irregular to tabulate to six digits")
+                raise NoMethod("a standby block's life law is too irregular to tabulate to six digits")
             logs = self._sample(panels)
             values = np.arcsinh(logs / _softening(panels.start)[:, None])
             smooth = self._is_smooth(panels, logs, values)
@@ -92,7 +92,7 @@ class Table:
         vectors = panels.piece // self.kinks.shape[1]
         logs = self._function(Moments(vectors, self.kinks.ravel()[panels.piece], np.maximum(offset, 1e-200)))
         if np.isnan(logs).any():
-            raise Refusal("a standby block's life law cannot be evaluated to six digits over the times needed")
+            raise NoMethod("a standby block's life law cannot be evaluated to six digits over the times needed")
         return np.clip(logs, _FLOOR, -_FLOOR)
 
     def _is_smooth(self, panels: Panels, logs: Array, values: Array) -> Mask:
