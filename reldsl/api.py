@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from reldsl.compiler import Program, compile_model
-from reldsl.measures.results import Result, Results
+from reldsl.measures.results import Result, Results, as_html
 from reldsl.syntax.reading import read_source, source_of
 
 
@@ -18,6 +18,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self._program.graph.title!r}>"
+
+    def _repr_html_(self) -> str:
+        from reldsl.report.notebook import model_html
+
+        return model_html(self._program)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -53,6 +58,13 @@ def load(path: str | os.PathLike[str], set: Mapping[str, str | float] | None = N
 def loads(text: str, set: Mapping[str, str | float] | None = None) -> Model:
     """The same as `load`, for a model in a string."""
     return Model(compile_model(source_of(text, "<model>"), _as_text(set)))
+
+
+@as_html.register
+def _in_a_notebook(shown: Result | Results) -> str:
+    from reldsl.report.notebook import result_html, results_html
+
+    return result_html(shown) if isinstance(shown, Result) else results_html(shown)
 
 
 def _as_text(overrides: Mapping[str, str | float] | None) -> dict[str, str]:

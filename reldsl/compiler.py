@@ -87,7 +87,7 @@ class Program:
             with log:
                 verdicts.append(requirement.judge())
         log.raise_errors()
-        return Results(self.graph.title, results, tuple(verdicts))
+        return Results(self.graph.title, results, tuple(verdicts), [one.limit for one in self.requirements])
 
 
 def standard_queries(program: Program, system: Member, mission: float) -> list[Query]:

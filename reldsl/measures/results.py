@@ -1,8 +1,9 @@
 """What a run gives, and its JSON form."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import singledispatch
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,9 @@ class Result:
     rows: tuple[Mapping[str, Any], ...] | None = None
     units: Mapping[str, str] = field(default_factory=dict)
 
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         entry: dict[str, Any] = {"text": self.text} | ({"varies": self.varies} if self.varies else {})
         if self.at is not None:
@@ -89,10 +93,13 @@ class Verdict:
 class Results(Mapping[str, Result]):
     """Each `compute` by its name, in the order of the file; `requirements` has a Verdict for each `require`."""
 
-    def __init__(self, model: str, results: Mapping[str, Result], requirements: tuple[Verdict, ...]) -> None:
+    def __init__(
+        self, model: str, results: Mapping[str, Result], requirements: tuple[Verdict, ...], limits: Sequence[float]
+    ) -> None:
         self.model = model
         self.requirements = requirements
         self._results = dict(results)
+        self._limits = limits
 
     def __getitem__(self, name: str) -> Result:
         return self._results[name]
@@ -106,6 +113,9 @@ class Results(Mapping[str, Result]):
     def __repr__(self) -> str:
         return f"<Results of {self.model!r}: {', '.join(self)}>"
 
+    def _repr_html_(self) -> str | None:
+        return as_html(self)
+
     def to_dict(self) -> dict[str, Any]:
         """What `reldsl run --json` prints."""
         return {
@@ -114,6 +124,12 @@ class Results(Mapping[str, Result]):
             "results": {name: result.to_dict() for name, result in self.items()},
             "requirements": [verdict.to_dict() for verdict in self.requirements],
         }
+
+
+@singledispatch
+def as_html(shown: object) -> str | None:
+    """For a notebook. Rendering lies in a layer above this one, which registers it here."""
+    return None
 
 
 def _plain(value: Any) -> Any:

@@ -97,7 +97,7 @@ def entry(value: object, unit: str) -> str:
             return extent(value)
         case Result():
             figure, _, support = summary(value)
-            return figure if figure == support else f"{figure} ({support})"
+            return figure if support in ("", figure) else f"{figure} ({support})"
         case bool() | np.bool_():
             return "yes" if value else "no"
         case float():
