@@ -19,6 +19,7 @@ from reldsl.model.duties import warn_of_unmet_modes
 from reldsl.model.graph import Member, ModelGraph, negation_in
 from reldsl.model.includes import parse_with_includes
 from reldsl.model.scope import Scope, declared_twice
+from reldsl.model.unused import warn_of_unused_elements
 from reldsl.plan.planner import Planner
 from reldsl.startup import collector_paused
 from reldsl.syntax import tree
@@ -111,6 +112,7 @@ def compile_model(source: Source, overrides: Mapping[str, str]) -> Program:
     declarations = Declarations(parsed, log)
     scope = build_model(declarations, source, overrides, log)
     scope.graph.inputs |= included
+    warn_of_unused_elements(declarations, source, scope)
     planner = Planner(scope.graph)
     for system in scope.graph.systems:
         with log, refusals_at(system.span), suppress(NoMethod):

@@ -11,8 +11,11 @@ from itertools import accumulate
 from pathlib import PurePath
 from typing import Literal, NamedTuple
 
+from reldsl.alphabets import as_seen, difference, intruder
+
 _EXCERPT_WIDTH = 120
 _MOST_SHOWN = 50
+_LONGEST_GUESSED = 200
 _BEFORE_COMMENT = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^#])*')
 _BRACKET = re.compile(r'"(?:[^"\\]|\\.)*"|([][(){}])')
 
@@ -192,12 +195,15 @@ def render(diagnostics: Sequence[Diagnostic]) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
-    candidates = list(known)
+    candidates, seen = list(known), as_seen(word)
+    if twin := next((one for one in candidates if one != word and as_seen(one) == seen), None):
+        return f"did you mean `{twin}`? They look alike, but {difference(word, twin)}"
     close = [one for one in candidates if one.casefold() == word.casefold()]
     close += [one for one in candidates if one == _SYNONYMS.get(word.casefold())]
     # Two letters are too few to guess from: `ms` is no misspelling of `s`.
-    close = close or difflib.get_close_matches(word, candidates, n=1, cutoff=0.6 if len(word) > 2 else 0.8)
-    return f"did you mean `{close[0]}`?" if close else otherwise
+    if not close and len(word) <= _LONGEST_GUESSED:
+        close = difflib.get_close_matches(word, candidates, n=1, cutoff=0.6 if len(word) > 2 else 0.8)
+    return "; ".join(filter(None, [intruder(word), f"did you mean `{close[0]}`?" if close else otherwise]))
 
 
 def listing(words: Iterable[str], conjunction: str = "or") -> str:

@@ -173,7 +173,7 @@ def _importance(request: Request) -> Inquiry:
     junctions, rows = {member.thing for member in question.junctions}, []
     for place, entry in enumerate(question.entries):
         cells = {name: Cell(study, column * count + place) for column, name in enumerate(COLUMNS)}
-        rows += [{"name": one.name} | cells for one in entry.member.singles() if one.thing not in junctions]
+        rows += [{"name": one.name} | cells for one in entry.member.singles(MAX_ROWS) if one.thing not in junctions]
     if not rows:
         raise Refusal("nothing in it can fail")
     return Sheet(request.text, dict.fromkeys(COLUMNS, ""), rows=rows, conclude=_most_critical_first)

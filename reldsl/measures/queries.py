@@ -108,7 +108,7 @@ def _compile(node: tree.Node, scope: Scope, planner: Planner, lack: NoMethod | N
     word = node.function.word
     if word not in SIGNATURES:
         otherwise = f"the measures are {listing(SIGNATURES, 'and')}"
-        raise unknown_word(node.function, "measure", SIGNATURES, f"unknown measure `{word}`", otherwise)
+        raise unknown_word(node.function, SIGNATURES, f"unknown measure `{word}`", otherwise)
 
     def compile_inner(inner: tree.Node, own: Scope) -> Inquiry:
         with refusals_at(inner.span, passing=(NoMethod,)):

@@ -93,4 +93,4 @@ def _not_a_block(call: tree.Call, scope: Scope) -> Exception:
         return already_reported()
     kinds = dict.fromkeys(kind.signature.name for kind in BLOCKS.values())
     otherwise = f"the blocks are {listing(kinds, 'and')}; anything else is a `template`"
-    return unknown_word(call.function, "block", [*BLOCKS, *scope.templates], f"unknown block `{word}`", otherwise)
+    return unknown_word(call.function, [*BLOCKS, *scope.templates], f"unknown block `{word}`", otherwise)

@@ -51,7 +51,7 @@ def _read_entries(record: tree.Record, scope: Scope) -> tuple[dict[str, tree.Att
                 passages.append(_passage(entry, scope))
             elif entry.name.word not in ATTRIBUTES:
                 hint = "it takes `up`, `start`, and transitions such as `both -> one = 2 fpmh`"
-                raise unknown_word(entry.name, "attribute", ATTRIBUTES, f"`markov` takes no `{entry.name.word}`", hint)
+                raise unknown_word(entry.name, ATTRIBUTES, f"`markov` takes no `{entry.name.word}`", hint)
             elif written.setdefault(entry.name.word, entry) is not entry:
                 raise declared_twice(entry.name, written[entry.name.word].name.span)
     faults.raise_errors()

@@ -69,7 +69,7 @@ def _check_form(declaration: tree.Declaration, keywords: Collection[str]) -> Non
     keyword = declaration.keyword
     if keyword.word not in FORMS:
         title = f"unknown declaration `{keyword.word}`"
-        raise unknown_word(keyword, "declaration", keywords, title, f"a line starts with {listing(keywords)}")
+        raise unknown_word(keyword, keywords, title, f"a line starts with {listing(keywords)}")
     if keyword.word not in keywords:
         where = "only inside a `template`" if keyword.word == "return" else "outside the `template`"
         raise error(f"`{keyword.word}` belongs {where}", keyword.span, "move it")

@@ -9,17 +9,20 @@ from functools import partial
 from typing import Any
 
 from reldsl.diagnostics import Log, ModelError, Span, already_reported, did_you_mean, error, listing
-from reldsl.fuzzy.formula import apply
+from reldsl.fuzzy.formula import Formula, apply
 from reldsl.laws import LAWS
 from reldsl.model import arithmetic, drift, fuzzy_literals, kinds
 from reldsl.model.block_kinds import BLOCKS
 from reldsl.model.helpers import HELPERS
-from reldsl.model.modes import Modal, Unnamed, in_mode, lift
+from reldsl.model.modes import Modal, Unnamed, cases_of, in_mode, lift
 from reldsl.model.scope import Scope, declared_twice, unknown_word
 from reldsl.model.values import Extent, Items, Quantity, Value, noun
 from reldsl.signature import REQUIRED, Arguments, Parameter, Signature, Written
 from reldsl.syntax import tree
 from reldsl.units import SPELLED_OUT, UNITS
+
+# Each step of arithmetic keeps a slope for each unknown, so a longer sum takes quadratic memory.
+MAX_UNKNOWNS = 1000
 
 _CONSTANTS: dict[str, Value] = {"true": True, "false": False, "none": None, "inf": Quantity(math.inf)}
 _UNIT_LIST = "times are s, min, h, d, wk and y; rates are /h (or per any time unit), FIT and fpmh"
@@ -125,8 +128,14 @@ def argument(parameter: Parameter, node: tree.Node, scope: Scope) -> Any:
 
 
 def _unknown_parameter(name: tree.Name, signature: Signature) -> ModelError:
+    meant = {"lambda": "rate", "λ": "rate", "failure_rate": "rate"}.get(name.word, name.word).lower()
+    law = next((entry.signature for entry in LAWS.values() if meant in entry.signature.by_name), None)
+    if law and "life" in signature.by_name:
+        example = f"{law.name}({meant} = …)" if law.name in ("exponential", "fixed") else _template(law)
+        hint = f"it is a parameter of a law: write `life = {example}`"
+        return error(f"`{signature.name}` takes no `{name.word}`", name.span, hint)
     accepted = f"it takes {listing(signature.by_name, 'and')}" if signature.parameters else "remove it"
-    return unknown_word(name, "attribute", signature.by_name, f"`{signature.name}` takes no `{name.word}`", accepted)
+    return unknown_word(name, signature.by_name, f"`{signature.name}` takes no `{name.word}`", accepted)
 
 
 def _require_all(signature: Signature, written: dict[str, tree.Attribute], whole: Span) -> None:
@@ -199,7 +208,7 @@ def _lookup(name: tree.Name, scope: Scope) -> Value:
         raise error(f"`{word}` is not defined", name.span, f"for the unit, {_unit_hint(word)}")
     if word in LAWS:
         raise error(f"the law `{word}` needs its parameters", name.span, f"write `{_template(LAWS[word].signature)}`")
-    raise scope.missing(name, [*scope.names("let", "control"), *_CONSTANTS], f"declare it: `let {word} = …`")
+    raise scope.missing(name, ("let", "control"), f"declare it: `let {word} = …`", _CONSTANTS)
 
 
 def _chain(node: tree.Binary, scope: Scope) -> Value:
@@ -220,6 +229,10 @@ def _chain(node: tree.Binary, scope: Scope) -> Value:
             result = _spread(link, result, _one_for_all_modes(right, link.right), scope)
         else:
             result = _lifted(partial(arithmetic.combine, link.operator, span=link.span), result, right)
+        amounts = (getattr(case, "amount", None) for case in cases_of(result))
+        if any(isinstance(amount, Formula) and len(amount.slopes) > MAX_UNKNOWNS for amount in amounts):
+            hint = "give each element a fuzzy number of its own, or read them from a parts list"
+            raise error(f"this value depends on more than {MAX_UNKNOWNS:,} fuzzy numbers", link.span, hint)
     return result
 
 
@@ -276,9 +289,21 @@ def _call(call: tree.Call, scope: Scope) -> Value:
         raise error(f"`{word}(…)` is a block, not a value", call.span, "name it with `block name = …`")
     if word in scope.values:
         raise error(f"`{word}` is {noun(scope.values[word])}, not a function", call.span, "drop the brackets")
+    if _is_about_a_part(call, scope):
+        hint = (
+            f"a measure is named with `compute`, not `let`, and takes no part in arithmetic: compute name = {word}(…)"
+        )
+        raise error(f"`{word}(…)` of an element or a block is not a value", call.span, hint)
     known = [*LAWS, "drift", *HELPERS, *fuzzy_literals.SIGNATURES, *arithmetic.FUNCTIONS]
     otherwise = "the natural logarithm is `ln`" if word == "log" else f"the laws are {listing([*LAWS, 'drift'], 'and')}"
-    raise unknown_word(call.function, "function", known, f"unknown law or function `{word}`", otherwise)
+    raise unknown_word(call.function, known, f"unknown law or function `{word}`", otherwise)
+
+
+def _is_about_a_part(node: tree.Node, scope: Scope) -> bool:
+    while isinstance(node, tree.Call | tree.Index | tree.Access) and (inside := tree.children(node)):
+        node = inside[0]
+    declared = scope.declared.get(node.word) if isinstance(node, tree.Name) else None
+    return declared is not None and declared.keyword in ("element", "markov", "block", "system")
 
 
 def _quantities(nodes: Sequence[tree.Node], scope: Scope) -> list[Quantity | Modal]:

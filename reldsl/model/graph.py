@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import networkx as nx
 
-from reldsl.diagnostics import Span
+from reldsl.diagnostics import Label, Refusal, Span
 from reldsl.fuzzy.formula import Scalar
 from reldsl.model.modes import Duty, Modal
 from reldsl.signature import Arguments
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     PartGraph = nx.DiGraph["Part"]
 else:
     PartGraph = nx.DiGraph
+
+MAX_TAKEN_APART = 100_000
 
 
 @dataclass(eq=False, slots=True, repr=False)
@@ -77,8 +79,13 @@ class Member(NamedTuple):
         """Equal for two uses of one physical thing, if neither is a whole array of several."""
         return self.part, None if isinstance(self.part, Leaf) and self.part.size == 1 else self.index_in_array
 
-    def singles(self) -> list["Member"]:
+    def singles(self, most: int = MAX_TAKEN_APART) -> list["Member"]:
         """Each member of an array apart."""
+        if self.quantity > most:
+            reason = (
+                f"the {self.quantity:,} members of `{self.name}` would be taken one by one, and the limit is {most:,}"
+            )
+            raise Refusal(reason, "make the array smaller", [Label(self.span, "it is used here")])
         if isinstance(self.part, Leaf) and self.part.is_array and self.index_in_array is None:
             return [self._replace(index_in_array=index + 1) for index in range(self.part.size)]
         return [self]

@@ -6,7 +6,7 @@ from itertools import pairwise, product
 import networkx as nx
 
 from reldsl.diagnostics import Log, error, listing
-from reldsl.model.graph import IN, OUT, Member, Thing
+from reldsl.model.graph import IN, MAX_TAKEN_APART, OUT, Member, Thing
 from reldsl.syntax import tree
 
 MAX_LINKS = 1_000_000
@@ -28,7 +28,11 @@ def read_routes(
     def stop(node: tree.Node) -> list[int]:
         if isinstance(node, tree.Name) and node.word in _ENDS:
             return [_ENDS[node.word]]
-        return [place_of(single) for member in resolve(node) for single in member.singles()]
+        found = resolve(node)
+        if sum(member.quantity for member in found) > MAX_TAKEN_APART:
+            hint = "a network takes each member on its own; write `parallel(…)` around the array"
+            raise error(f"an array in a network may have at most {MAX_TAKEN_APART:,} members", node.span, hint)
+        return [place_of(single) for member in found for single in member.singles()]
 
     links: dict[tuple[int, int], None] = {}
     for route in call.positional:

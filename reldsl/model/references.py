@@ -50,8 +50,8 @@ def _named(name: tree.Name, scope: Scope) -> list[Member]:
         raise error(f"`{name.word}` is a `{declared.keyword}`, not an element or a block", name.span, hint)
     if declared:
         raise already_reported()
-    candidates = scope.names("element", "markov", "block", "system")
-    raise scope.missing(name, candidates, f"declare it: `element {name.word} {{ life = … }}`")
+    keywords = ("element", "markov", "block", "system")
+    raise scope.missing(name, keywords, f"declare it: `element {name.word} {{ life = … }}`")
 
 
 def _indexed(group: list[Member], node: tree.Index, scope: Scope) -> Member:

@@ -1,24 +1,20 @@
 """The names of a model, and the order in which their definitions can be evaluated."""
 
-import unicodedata
-from collections import ChainMap
+from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 import networkx as nx
 
+from reldsl.alphabets import intruder
 from reldsl.diagnostics import Label, Log, ModelError, Span, already_reported, did_you_mean, error
 from reldsl.model.graph import Block, Member, ModelGraph
 from reldsl.model.literals import Literals
 from reldsl.model.values import Value
 from reldsl.syntax import tree
 
-# Words of the language that this version does not evaluate. They are refused as such, not as misspellings.
-NOT_YET = {
-    "attribute": ("method", "runs", "seed", "step"),
-}
-
+_MOST_COMPARISONS = 100_000
 
 Entry = TypeVar("Entry")
 
@@ -63,6 +59,10 @@ class Scope:
     # Each makes a block of that name from a call in a scope.
     templates: dict[str, Callable[[tree.Call, "Scope", str], Block]] = field(default_factory=dict)
     literals: Literals = field(default_factory=Literals)
+    # Work that all scopes of a model count together.
+    tally: Counter[str] = field(default_factory=Counter)
+    # The calls of templates that have failed within the outermost call that is under way.
+    failed_calls: set[tree.Call] = field(default_factory=set)
     # In a template's scope: its own names, which hide the model's; what their full names begin with; and how many
     # calls deep it is.
     own: set[str] = field(default_factory=set)
@@ -78,6 +78,8 @@ class Scope:
         if name.word in self.own:
             raise declared_twice(name, self.declared[name.word].span)
         self.own.add(name.word)
+        if mixed := intruder(name.word):
+            self.log.warn(f"`{name.word}` is not the name that it looks like", name.span, f"{mixed}; retype it")
         if self.depth:
             for outer in (self.values, self.parts, self.origins):
                 assert isinstance(outer, Shadowing)
@@ -93,12 +95,16 @@ class Scope:
             return [Label(self.origins[node.word], f"`{node.word}` gets its value here")]
         return []
 
-    def missing(self, name: tree.Name, candidates: Iterable[str], otherwise: str) -> ModelError:
+    def missing(self, name: tree.Name, keywords: Iterable[str], otherwise: str, also: Iterable[str] = ()) -> ModelError:
+        """What was meant may be a name declared by one of `keywords`, or one of `also`."""
         if name.word in self.declared or self.has_unknown_names:
             return already_reported()
         # Comparing every unknown name with every known one is quadratic, and nobody reads that many hints.
-        hint = did_you_mean(name.word, candidates, otherwise) if len(self.log.diagnostics) < 50 else otherwise
-        return error(f"`{name.word}` is not defined", name.span, _mixed_alphabets(name.word) + hint)
+        hint = otherwise
+        if self.tally["comparisons"] < _MOST_COMPARISONS:
+            self.tally["comparisons"] += len(self.declared) + 20
+            hint = did_you_mean(name.word, [*self.names(*keywords), *also], otherwise)
+        return error(f"`{name.word}` is not defined", name.span, hint)
 
 
 def declared_twice(name: tree.Name, earlier: Span, hint: str = "rename one of the two") -> ModelError:
@@ -106,17 +112,8 @@ def declared_twice(name: tree.Name, earlier: Span, hint: str = "rename one of th
     return error(f"`{name.word}` is already declared", name.span, hint, related)
 
 
-def unknown_word(name: tree.Name, role: str, known: Iterable[str], title: str, otherwise: str) -> ModelError:
-    if name.word in NOT_YET.get(role, ()):
-        return error(f"`{name.word}` is not supported by this version of reldsl", name.span)
-    return error(title, name.span, _mixed_alphabets(name.word) + did_you_mean(name.word, known, otherwise))
-
-
-def _mixed_alphabets(word: str) -> str:
-    if not any(char.isascii() and char.isalpha() for char in word):
-        return ""
-    cyrillic = [char for char in word if unicodedata.name(char, "").startswith("CYRILLIC")]
-    return f"the `{cyrillic[0]}` in it is a Cyrillic letter among Latin ones; " if cyrillic else ""
+def unknown_word(name: tree.Name, known: Iterable[str], title: str, otherwise: str) -> ModelError:
+    return error(title, name.span, did_you_mean(name.word, known, otherwise))
 
 
 def in_dependency_order(definitions: Mapping[str, tree.Node], noun: Callable[[str], str], log: Log) -> list[str]:

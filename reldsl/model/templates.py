@@ -4,7 +4,7 @@ from collections import ChainMap, Counter
 from collections.abc import Callable
 from dataclasses import replace
 
-from reldsl.diagnostics import Label, Log, ModelError, did_you_mean, error, listing, noting
+from reldsl.diagnostics import Label, Log, ModelError, already_reported, did_you_mean, error, listing, noting
 from reldsl.model.block_kinds import BLOCKS
 from reldsl.model.blocks import members_of, named_block
 from reldsl.model.declarations import Declarations
@@ -59,6 +59,23 @@ class Template:
         self._defaults[name.word] = name, default
 
     def __call__(self, call: tree.Call, caller: Scope, name: str) -> Block:
+        """A call that has failed is not tried again: templates that call each other twice would double the work."""
+        if not caller.depth:
+            caller.failed_calls.clear()
+        if call in caller.failed_calls:
+            raise already_reported()
+        try:
+            return self._expand(call, caller, name)
+        except ModelError:
+            caller.failed_calls.add(call)
+            raise
+        except RecursionError:
+            if caller.depth:
+                raise
+            hint = "name inner blocks with `block`, inside the templates"
+            raise error("the templates and blocks in this call nest too deeply", call.span, hint) from None
+
+    def _expand(self, call: tree.Call, caller: Scope, name: str) -> Block:
         if caller.depth >= MAX_TEMPLATE_DEPTH:
             title = f"templates call each other more than {MAX_TEMPLATE_DEPTH} deep"
             raise error(title, call.span, "merge some of them")

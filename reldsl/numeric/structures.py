@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from reldsl.diagnostics import counted
 from reldsl.logspace import LARGEST, Array, Indices, Survival, log_complement, log_sum, weighted
 from reldsl.numeric.plan import Moments, Runner, Step, Values
 
@@ -46,7 +47,8 @@ class Combination(Step, Runner):
         return None if (self.quantities == 1).all() else self.quantities[:, :, None, None]
 
     def _blocks(self, kind: str) -> str:
-        return f"{self.size:,} {kind} block{'s' * (self.size > 1)} of {len(self.members):,} distinct members"
+        members = counted(len(self.members), "distinct member")
+        return f"a {kind} block of {members}" if self.size == 1 else f"{self.size:,} blocks, each a {kind} of {members}"
 
     def _log_copies(self, terms: Array) -> Array:
         return terms if self._copies is None else terms + np.log(self._copies)

@@ -224,9 +224,8 @@ class Joint:
         # A place left empty earlier goes to a member that has just come back, with no switch-over.
         empty = gate.needed - losses - sum(self.running(cells, member) for member in gate.members)
         for member, before in zip(gate.members, idle_before, strict=True):
-            for _ in range(min(empty, self.spares(cells, member) - before)):
-                self._start(cells, member)
-                empty -= 1
+            while (wanted := min(empty, self.spares(cells, member) - before)) > 0:
+                empty -= self._start(cells, member, wanted)
         outcomes: list[tuple[list[int], Factors]] = [(cells, ())]
         for _ in range(losses):
             outcomes = [(new, old + more) for own, old in outcomes for new, more in self._switch_over(own, place)]
@@ -241,17 +240,20 @@ class Joint:
         self._start(switched, spare)
         return [(switched, ((place, SWITCH),)), (cells, ((place, MISS),))] if gate.may_miss else [(switched, ())]
 
-    def _start(self, cells: list[int], member: int) -> None:
+    def _start(self, cells: list[int], member: int, most: int = 1) -> int:
+        """Returns how many were started."""
         if member in self.gates:
             cells[self.first_cell[member]] = 1
-            return
+            return 1
         waiting, running = next(
             pair
             for pair in zip(self._up_cells[member, False], self._up_cells[member, True], strict=True)
             if cells[pair[0]]
         )
-        cells[waiting] -= 1
-        cells[running] += 1
+        started = min(most, cells[waiting])
+        cells[waiting] -= started
+        cells[running] += started
+        return started
 
 
 def _is_connected(links: Sequence[tuple[int, int]], working: Sequence[int]) -> bool:

@@ -15,6 +15,9 @@ from reldsl.syntax.tree import Node
 # The text being parsed, and where in it the parser started.
 WINDOW: ContextVar[tuple[Source, int]] = ContextVar("window")
 
+MAX_NESTING = 100
+
+_MOST_POINTS = {"fuzzy": 4, "interval": 2}
 _PLAIN_OPERATORS = {"−": "-", "+/-": "±", "≥": ">=", "≤": "<="}
 
 
@@ -88,7 +91,8 @@ class TreeBuilder(Transformer[Token, Any]):
         if sign.source.text.startswith(("+-", "+−"), sign.start):
             hint = "write a spread as `±` or `+/-`; to add a negative number, put a space after the `+`"
             raise error("`+-` would subtract, and looks like a spread", sign._replace(end=sign.end + 1), hint)
-        return tree.Binary(left.span.through(right.span), _operator(operator), left, right)
+        node = tree.Binary(left.span.through(right.span), _operator(operator), left, right)
+        return _of_bounded_length(node, "signs and powers") if operator == "^" else node
 
     def sign(self, parts: list[Any]) -> Node:
         operand: Node = parts[1]
@@ -99,7 +103,7 @@ class TreeBuilder(Transformer[Token, Any]):
         if isinstance(operand, tree.Number):
             # The sign belongs to the number: -40 degC is not the negative of 313.15 K.
             return tree.Number(span, operand.value.copy_negate(), operand.unit)
-        return tree.Negation(span, operand)
+        return _of_bounded_length(tree.Negation(span, operand), "signs and powers")
 
     def number(self, parts: list[Token]) -> Node:
         digits = parts[0].replace("−", "-")
@@ -119,11 +123,12 @@ class TreeBuilder(Transformer[Token, Any]):
         return tree.Name(span_of(parts[0]), "".join(parts[0].split()))
 
     def index(self, parts: list[Any]) -> Node:
-        return tree.Index(parts[0].span.through(span_of(parts[-1])), parts[0], parts[2])
+        node = tree.Index(parts[0].span.through(span_of(parts[-1])), parts[0], parts[2])
+        return _of_bounded_length(node, "dots and indices")
 
     def access(self, parts: list[Any]) -> Node:
         name = _name(parts[1])
-        return tree.Access(parts[0].span.through(name.span), parts[0], name)
+        return _of_bounded_length(tree.Access(parts[0].span.through(name.span), parts[0], name), "dots and indices")
 
     def route(self, parts: list[Any]) -> Node:
         arrows = [tree.Name(span_of(arrow), "--" if arrow == "--" else "->") for arrow in parts[1::2]]
@@ -134,7 +139,7 @@ class TreeBuilder(Transformer[Token, Any]):
         return tree.Template(span_of(parts[0], closing), _name(parts[0]), parts[1], body)
 
     def call(self, parts: list[Any]) -> Node:
-        _refuse_decimal_comma(parts[2:-1])
+        _refuse_decimal_comma(parts[2:-1], _MOST_POINTS.get(parts[0].value))
         return tree.Call(span_of(parts[0], parts[-1]), _name(parts[0]), parts[2:-1])
 
     def group(self, parts: list[Any]) -> Node:
@@ -147,9 +152,35 @@ class TreeBuilder(Transformer[Token, Any]):
         return tree.List(span_of(parts[0], parts[-1]), parts[1:-1])
 
 
-def _refuse_decimal_comma(items: list[Node]) -> None:
+def _of_bounded_length(chain: Node, links: str) -> Node:
+    node = chain
+    for _ in range(MAX_NESTING + 1):
+        match node:
+            case (
+                tree.Index(name=inner)
+                | tree.Access(owner=inner)
+                | tree.Negation(operand=inner)
+                | tree.Binary(operator="^", right=inner)
+            ):
+                node = inner
+            case _:
+                return chain
+    raise error(f"more than {MAX_NESTING} {links} follow each other", chain.span, "name a part with `let` or `block`")
+
+
+def _are_doubtful_points(items: list[Node], most: int) -> bool:
+    """Too many, out of order, or as `fuzzy(0,5 h,6 h,7 h)`, which would also do as three points."""
+    points = [item for item in items if not isinstance(item, tree.Attribute)]
+    numbers = [point for point in points if isinstance(point, tree.Number)]
+    has_units = {number.unit is not None for number in numbers}
+    falls = any(not before.unit and before.value > after.value for before, after in pairwise(numbers))
+    return len(points) > most or falls or (len(points) == 4 and len(has_units) > 1)
+
+
+def _refuse_decimal_comma(items: list[Node], most_points: int | None = None) -> None:
     """`1,8` is two items only where that is the writer's way with commas, as in `fuzzy(1,2,3)`."""
     tight = [(before, after) for before, after in pairwise(items) if after.span.start == before.span.end + 1]
+    is_doubtful = bool(tight) and most_points is not None and _are_doubtful_points(items, most_points)
     for before, after in tight:
         text, comma = before.span.source.text, before.span.end
         whole = re.search(r"(?<![\w.])[0-9]+$", text[max(before.span.start, comma - 40) : comma])
@@ -157,7 +188,7 @@ def _refuse_decimal_comma(items: list[Node]) -> None:
         if not (whole and fraction):
             continue
         has_unit = isinstance(after, tree.Number) and after.unit is not None and whole[0] != "0"
-        if len(tight) < len(items) - 1 or isinstance(before, tree.Attribute) or has_unit:
+        if len(tight) < len(items) - 1 or isinstance(before, tree.Attribute) or has_unit or is_doubtful:
             raise decimal_comma(Span(before.span.source, comma - len(whole[0]), comma + 1 + len(fraction[0])))
 
 

@@ -13,7 +13,7 @@ WIDTH = 100
 _INDENT = "  "
 # An item that is too long breaks before the operators of the first of these kinds that it has.
 _BREAKS = (("ARROW", "BOTH_WAYS"), ("PLUS", "MINUS"))
-_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|[“„][^“”\n]*[”“]|(#[^\n]*)')
+_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*+"|[“„][^“”\n]*[”“]|(#[^\n]*)')
 
 
 @collector_paused()

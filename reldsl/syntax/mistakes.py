@@ -10,7 +10,8 @@ from reldsl.diagnostics import Label, Span, error
 from reldsl.syntax.builder import decimal_comma
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_BRACKET_OR_SKIPPED = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*"|[][(){}]')
+_BRACKET_OR_SKIPPED = re.compile(r'#[^\n]*|"(?:[^"\\\n]|\\.)*+"|[][(){}]')
+_GARBLED = re.compile("ï»¿|п»ї|[ÂВ][±°]|â[€ˆ‰†].|в[Ђ€‰†].")
 _VALUE_START = {"NAME", "NUMBER", "STRING"}
 # Two words, or a word and `=`, at the start of a line.
 _LINE_START = r'^(?P<indent>[^\S\n]*)[^\W\d]\w*(?:[^\S\n]+(?=[\w"])|(?P<assigns>[^\S\n]*=))'
@@ -28,14 +29,17 @@ _CHARACTER_HINTS = {
     "×": "multiply with `*`",
     "·": "multiply with `*`",
     "°": "write degrees Celsius as `degC`",
-    "–": "for a minus write `-`, and for a range `..`",
-    "—": "for a minus write `-`, and for a range `..`",
+    **dict.fromkeys("‐‑‒–—―", "for a minus write `-`, and for a range `..`"),
+    "\xad": "a word processor put it in, and it may be invisible; remove it, or write `-` if a minus is meant",
+    **dict.fromkeys("“„”", "close the string on the same line, with a quote of the same kind"),
     "…": "write a range as `0 .. 1 y`",
     ".": "write a range as `0 .. 1 y`; a name has only letters, digits and `_`",
 }
 
 _UNIT = r"(s|min|h|d|wk|y|FIT|fpmh|%)"
 _MARK = "\0"
+# How much of a line is searched for habits. Some of the patterns take quadratic time.
+_NEARBY = 200
 
 # Each pattern is tried on the line with _MARK put where the parser stopped. The first that matches gives the hint.
 _HABITS = {
@@ -85,6 +89,9 @@ def explain(problem: UnexpectedInput, window: Span) -> Exception:
         start = window.start + len(text[window.start : start].rstrip())
     span = Span(window.source, start, start + length)
     line = window.source.lines[span.line - 1].partition("#")[0]
+    if garbled := _GARBLED.search(text, max(span.start - span.column + 1, span.start - 3), span.start + 3):
+        hint = "UTF-8 was read in a legacy code page and saved again; retype these characters"
+        return error(f"`{garbled[0]}` is garbled text", Span(window.source, *garbled.span()), hint)
     if comma := _decimal_comma_near(span):
         return decimal_comma(comma)
     if isinstance(problem, UnexpectedCharacters):
@@ -106,7 +113,14 @@ def _stray_character(span: Span) -> Exception:
     if character == '"':
         return error("this string does not end properly", span, _CHARACTER_HINTS[character])
     shown = f"`{character}`" if character.isascii() and character.isprintable() else _identify(character)
-    return error(f"unexpected character {shown}", span, _CHARACTER_HINTS.get(character, "remove it"))
+    return error(f"unexpected character {shown}", span, _CHARACTER_HINTS.get(character) or _plain_form(character))
+
+
+def _plain_form(character: str) -> str:
+    if unicodedata.category(character) == "Cf":
+        return "it is invisible, and came with text from a word processor or a web page; remove it, or retype the line"
+    plain = unicodedata.normalize("NFKC", character)
+    return f"write `{plain}`" if plain != character and plain.isascii() else "remove it"
 
 
 def _identify(character: str) -> str:
@@ -141,6 +155,9 @@ def _bracket_mistake(window: Span, span: Span, at_end: bool) -> Exception | None
 
 def _unexpected(window: Span, span: Span, problem: UnexpectedToken, line: str) -> Exception:
     before, after = line[: span.column - 1], line[span.column - 1 :].rstrip()
+    if len(before) > 2 * _NEARBY:
+        before = f"{before[:_NEARBY]}…{before[-_NEARBY:]}"
+    after = after[:_NEARBY]
     opened = _open_brackets(window, span)
     if span.text == "=" and not opened and re.fullmatch(r"\s*[^\W\d]\w*\s*", before):
         hint = f"a declaration starts with its kind, as in `let {before.strip()} = …` or `block {before.strip()} = …`"

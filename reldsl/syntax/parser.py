@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import cache_from_source
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,16 @@ from lark.lark import PostLex
 
 from reldsl.diagnostics import Log, ModelError, Source, Span, error
 from reldsl.syntax import tree
-from reldsl.syntax.builder import WINDOW, TreeBuilder, span_of
+from reldsl.syntax.builder import MAX_NESTING, WINDOW, TreeBuilder, span_of
 from reldsl.syntax.lexer import Lexer, NoToken
 from reldsl.syntax.mistakes import declaration_starts, explain
 
-MAX_NESTING = 100
+MAX_TOKENS = 5_000_000
+_MOST_SYNTAX_ERRORS = 200
+
+_ROUGH_TOKEN = re.compile(r'#[^\n]*|"[^"\n]*"|\w+|\S|\n')
+# Some editors show these as the end of a line, and then a comment would hide what seems to be the next one.
+_FALSE_LINE_END = re.compile(r"[\v\x85\u2028\u2029](?=[ \t]*+\S)")
 
 
 class _FreeLineBreaks(PostLex):
@@ -73,15 +78,34 @@ def _lexer() -> Lexer:
 
 
 def parse(source: Source, log: Log) -> list[tree.Declaration]:
-    try:
-        declarations: list[tree.Declaration] = _parse(Span(source, 0, len(source.text)), "start")
-    except ModelError:
-        return _parse_one_by_one(source, log)
-    return declarations
+    whole = Span(source, 0, len(source.text))
+    with log:
+        _refuse_unfit(source)
+        try:
+            declarations: list[tree.Declaration] = _parse(whole, "start")
+        except ModelError:
+            return _parse_one_by_one(source, log)
+        return declarations
+    return [_unread(whole)]
+
+
+def _refuse_unfit(source: Source) -> None:
+    text = source.text
+    if len(text) > MAX_TOKENS and next(islice(_ROUGH_TOKEN.finditer(text), MAX_TOKENS, None), None):
+        title = f"{source.name} has more than {MAX_TOKENS:,} words, signs and lines"
+        raise error(title, source.included_at, "write equal elements as one array, or read them from a parts list")
+    if found := _FALSE_LINE_END.search(text):
+        title = f"U+{ord(found[0]):04X} is a word processor's line break, which does not end a line here"
+        raise error(title, Span(source, *found.span()), "replace it with a plain line break")
+
+
+def _unread(rest: Span) -> tree.Broken:
+    return tree.Broken(rest, tree.Name(rest, ""), [tree.ANY_NAME])
 
 
 def parse_with_tokens(source: Source) -> tuple[list[tree.Declaration], list[Token]]:
     """The tree, and its tokens without the line breaks. Raises if the text has a syntax error."""
+    _refuse_unfit(source)
     previous = WINDOW.set((source, 0))
     try:
         parser = _lark().parse_interactive(source.text, start="start")
@@ -124,8 +148,11 @@ def _parse_quickly(text: str, rule: str) -> Any:
 def _parse_one_by_one(source: Source, log: Log) -> list[tree.Declaration]:
     starts = sorted({0, len(source.text), *declaration_starts(source.text)})
     declarations: list[tree.Declaration] = []
+    reported = len(log.diagnostics)
     for start, end in pairwise(starts):
         window = Span(source, start, end)
+        if len(log.diagnostics) - reported >= _MOST_SYNTAX_ERRORS:
+            return [*declarations, _unread(window)]
         with log:
             declarations += _parse(window, "start")
             continue
