@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
 
 from reldsl.cli import main
 
@@ -13,6 +14,23 @@ def pytest_addoption(parser):
     parser.addoption(
         "--update-expected", action="store_true", help="rewrite the expected diagnostics and the output shown in docs"
     )
+    parser.addoption("--fuzz", type=int, metavar="N", help="run only the fuzz tests, each on N fresh random inputs")
+
+
+def pytest_configure(config):
+    """A fuzz test is one with the settings `fuzz`, in a function whose name begins with `test_any_`."""
+    inputs = config.getoption("--fuzz")
+    settings.register_profile(
+        "fuzz",
+        max_examples=inputs or 200,
+        derandomize=not inputs,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    if inputs:
+        config.option.keyword = config.option.keyword or "test_any_"
+        config.option.markexpr = "hypothesis"
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import json
 import re
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reldsl
@@ -45,7 +45,6 @@ WORDS = sorted(
         ],
     }
 )
-SEEDED = settings(derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 
 
 def check(text):
@@ -58,15 +57,15 @@ def check(text):
         print_results(results)
 
 
-@settings(SEEDED, max_examples=200)
+@settings.get_profile("fuzz")
 @given(st.text() | st.lists(st.sampled_from(WORDS), max_size=12).map(" ".join))
 def test_any_text(text):
     check(text)
 
 
-@settings(SEEDED, max_examples=400)
+@settings.get_profile("fuzz")
 @given(st.lists(st.tuples(st.integers(0, len(TOKENS) - 1), st.sampled_from(["", *WORDS])), max_size=3))
-def test_a_valid_model_with_slips(slips):
+def test_any_slips_in_a_valid_model(slips):
     tokens = list(TOKENS)
     for place, word in slips:
         tokens[place] = word
@@ -84,7 +83,7 @@ EXPRESSIONS = st.recursive(
 )
 
 
-@settings(SEEDED, max_examples=300)
+@settings.get_profile("fuzz")
 @given(EXPRESSIONS)
 def test_any_arithmetic(expression):
     check(f"""let x = 1 ± 0.5

@@ -9,6 +9,7 @@ import pytest
 
 from reldsl.measures.importance import MAX_ROWS
 from reldsl.measures.request import MAX_LEVELS, MAX_LEVELS_TIMES_POINTS, MAX_POINTS
+from reldsl.measures.study import MAX_RUNS
 from reldsl.model.block_kinds import MAX_ARRAY
 from reldsl.model.expressions import MAX_UNKNOWNS
 from reldsl.model.graph import MAX_TAKEN_APART
@@ -35,6 +36,7 @@ LIMITS = {
     "templates": [MAX_TEMPLATE_DEPTH, MAX_EXPANDED_PARTS],
     "`points`": [MAX_POINTS],
     "`levels`": [MAX_LEVELS, MAX_LEVELS_TIMES_POINTS],
+    "`runs`": [MAX_RUNS],
     "`importance`": [MAX_ROWS],
 }
 
@@ -99,6 +101,7 @@ CASES = {
     "common": (lambda: f"{HUGE}common c {{ members = [a], beta = 1% }}\nblock s = vote(a, k = 2){ASK}", None),
     "importance": (lambda: f"{HUGE}compute r = importance(parallel(a), at = 1 h)", "1,000,000 rows"),
     "points": (lambda: f"element s {LAW}\ncompute r = hazard(s, at = 0 .. 1 y, points = 1e9)", "100,000"),
+    "runs": (lambda: f"element s {LAW}\ncompute r = mttf(s, method = simulate, runs = 1e13)", "1,000,000,000,000"),
     "levels": (lambda: f"element s {LAW}\ncompute r = mttf(s, levels = 1e9)", "1,001"),
 }
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from mef import (
     TIME,
@@ -134,7 +134,7 @@ def files(draw):
     return data
 
 
-@settings(max_examples=400, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+@settings.get_profile("fuzz")
 @given(data=files() | st.binary(max_size=30))
 def test_any_file_gives_a_model_that_runs_or_a_diagnostic(data, tmp_path):
     (path := tmp_path / "any.xml").write_bytes(data)

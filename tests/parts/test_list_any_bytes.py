@@ -4,16 +4,13 @@ import io
 import math
 import zipfile
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reldsl.diagnostics import Log, ModelError, Source, Span
 from reldsl.formats.parts.reader import read_parts
 from reldsl.formats.parts.sheet import Options
 
-SEEDED = settings(
-    derandomize=True, database=None, deadline=None, max_examples=200, suppress_health_check=list(HealthCheck)
-)
 HEADERS = [
     "name",
     "qty",
@@ -75,13 +72,13 @@ def check(data):
         assert all(map(str, log.diagnostics))
 
 
-@SEEDED
+@settings.get_profile("fuzz")
 @given(st.sampled_from([b"", b"name,qty,fpmh\n", b"\xff\xfe", b"PK\x03\x04", b"sep="]), st.binary(max_size=200))
 def test_any_bytes(start, data):
     check(start + data)
 
 
-@SEEDED
+@settings.get_profile("fuzz")
 @given(
     st.lists(st.sampled_from(HEADERS), max_size=5, unique=True),
     st.lists(st.lists(st.sampled_from(CELLS) | st.text(max_size=4), max_size=6), max_size=6),
@@ -91,7 +88,7 @@ def test_any_table(header, rows, separator):
     check("\n".join(separator.join(cells) for cells in [[*header, "FIT"], *rows]).encode())
 
 
-@settings(SEEDED, max_examples=60)
+@settings.get_profile("fuzz")
 @given(st.integers(0, 20), st.integers(0, 2000), st.sampled_from([b"", b"9", b"A", b"-", b"<", b"nan"]))
 def test_any_damage_to_a_workbook(workbook, part, at, patch):
     source = zipfile.ZipFile(io.BytesIO(workbook(List=[["name", "qty", "FIT"], ["A", 2, 1.5]])))
