@@ -23,9 +23,29 @@ from reldsl.units import UNITS
 TESTS = Path(__file__).parent
 PATHS = [*sorted(TESTS.glob("conformance/*/*.rel")), *sorted(TESTS.parent.glob("examples/*.rel"))]
 NUMBERS = ["0", "1", "2", "3", "-1", "0.5", "1e-9", "1e9", "1e-300", "1e300", "0.999999999999"]
-VALUES = ["inf", "none", "true", "[]", '"x"', "0 .. 1 y", "[0, 1 h]", "interval(0, 1)", "1 h", "1 fpmh", "2", "50%", "0"]
+VALUES = [
+    "inf",
+    "none",
+    "true",
+    "[]",
+    '"x"',
+    "0 .. 1 y",
+    "[0, 1 h]",
+    "interval(0, 1)",
+    "1 h",
+    "1 fpmh",
+    "2",
+    "50%",
+    "0",
+]
 WRAPPERS = ["({}) ± 30%", "({}) * interval(0, 2)", "by mode {{ on = {}, else = 0 }}", "[{0}, {0}]", "-({})"]
-AROUND_PARTS = ["not({})", "standby({0}, {0})", "vote({0}, {0}, {0})", "network(in -> {} -> out)", "series({}, crews = 1)"]
+AROUND_PARTS = [
+    "not({})",
+    "standby({0}, {0})",
+    "vote({0}, {0}, {0})",
+    "network(in -> {} -> out)",
+    "series({}, crews = 1)",
+]
 # The seconds of CPU after which an evaluation is left off. Some models are slow by right.
 PATIENCE = 0.25
 

@@ -125,7 +125,7 @@ def test_the_largest_array():
     ("text", "message"),
     [
         ("let x = " + "(" * 101 + "1" + ")" * 101, "brackets nest more than 100 deep"),
-        ("let x = " + "-" * 5000 + "inf", "nests too deeply"),
+        ("let x = " + "-" * 5000 + "inf", "signs and powers follow each other"),
         ("let x = 1e999999999", "out of range"),
         ("element b[10_000_001] { life = fixed(failure = 0) }", "between 1 and 10,000,000"),
         ("compute r = hazard(a[1], at = 0 .. 1 h, points = 100001)", "between 2 and 100,000"),
