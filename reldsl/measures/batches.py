@@ -10,7 +10,8 @@ from reldsl.measures.question import Cells, Question
 from reldsl.numeric.plan import Lifetime
 from reldsl.plan.terms import Term
 
-_DEAR_SETUP = 1e4
+# In the units of `work`: a set-up that is worth sharing, and how much of it one portion may hold.
+_DEAR_SETUP, _SETUP_AT_ONCE = 50, 1e6
 
 
 class Outcome(NamedTuple):
@@ -57,12 +58,13 @@ def _portions(question: Question, term: Term, vectors: Array, points: int) -> li
             2**19 // (question.runs(term.plan) * max(_moments(question, points), len(term.plan.outputs) // 4)),
         ),
     )
-    if term.plan.setup_cost < _DEAR_SETUP or len(vectors) == 1:
+    setup = sum(step.setup_cost for step in term.plan.steps)
+    if setup < _DEAR_SETUP or len(vectors) == 1:
         return [np.arange(first, min(first + most, len(vectors))) for first in range(0, len(vectors), most)]
     # Equal vectors share their tables if they are in one portion.
     kind = np.unique(vectors, axis=0, return_inverse=True)[1].ravel()
     order = np.argsort(kind, kind="stable")
-    cuts = np.diff(kind[order] // 128).astype(bool) | (np.arange(1, len(order)) % most == 0)
+    cuts = np.diff(kind[order] // max(128, int(_SETUP_AT_ONCE / setup))).astype(bool) | (np.arange(1, len(order)) % most == 0)
     return np.split(order, np.flatnonzero(cuts) + 1)
 
 

@@ -82,7 +82,7 @@ class ChainRunner(Runner):
     def __init__(self, step: Chains, slots: Array) -> None:
         self._step, self._shape, self._all_slots = step, step.shape, slots
         self._distinct = np.arange(slots.shape[1])
-        if step.shape.size > 16:
+        if step.shape.size > 6:
             # Parameter vectors that differ only outside these chains share the work.
             own = np.unique(np.append(step.weights, step.repetition.timetable.ends if step.repetition else []))
             _, first, distinct = np.unique(slots[own.astype(np.intp)], axis=1, return_index=True, return_inverse=True)
