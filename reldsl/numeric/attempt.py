@@ -1,5 +1,7 @@
 """One try at building a decision diagram in one order of its variables. It can be paused and taken up again."""
 
+import os
+import sys
 from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from itertools import islice
@@ -21,6 +23,7 @@ class Attempt:
 
     def __init__(self, order: Sequence[int], gates: Sequence[Gate], room: int) -> None:
         self.order, self._room = order, room
+        fit_stack_to_memory_cap()
         self.manager = BDDManager(room + room // 8 + len(order), min(room // 4, _MOST_CACHED), 1)
         self.found: BDDFunction | None = None
         # The nodes made after each step. Counting them takes time for each variable, so a step may be many operations.
@@ -82,3 +85,12 @@ def _apply(manager: BDDManager, gate: Gate, operands: list[BDDFunction]) -> Gene
             at_least[count] = operand.ite(at_least[count - 1], at_least[count])
         yield
     return at_least[-1]
+
+
+def fit_stack_to_memory_cap() -> None:
+    """OxiDD reserves 1 GB for each manager's stack, and aborts the process if `ulimit -v` does not allow that."""
+    if sys.platform != "win32":
+        import resource
+
+        if 0 < (cap := resource.getrlimit(resource.RLIMIT_AS)[0]) < 2**36:
+            os.environ.setdefault("OXIDD_STACK_SIZE", str(cap // 64))

@@ -69,6 +69,10 @@ def minimal_cut_sets(diagram: Diagram) -> Diagram:
     from oxidd.util import DDMemoryError
     from oxidd.zbdd import ZBDDManager
 
+    from reldsl.numeric.attempt import fit_stack_to_memory_cap
+
+    fit_stack_to_memory_cap()
+
     count = len(diagram.variables)
 
     def build(capacity: int) -> Diagram:
