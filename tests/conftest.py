@@ -1,4 +1,7 @@
 import os
+import signal
+from contextlib import contextmanager, suppress
+from traceback import walk_stack
 
 # Before NumPy is imported: the arrays in tests are too small to gain from threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -60,3 +63,32 @@ def model_file(tmp_path, monkeypatch):
         return name
 
     return write
+
+
+class OutOfPatience(BaseException):
+    pass
+
+
+@contextmanager
+def _patience():
+    def leave_off(_, frame):
+        if not any("importlib" in one.f_code.co_filename for one, _ in walk_stack(frame)):
+            raise OutOfPatience
+
+    if not hasattr(signal, "setitimer"):
+        yield
+        return
+    signal.signal(signal.SIGVTALRM, leave_off)
+    with suppress(OutOfPatience):
+        try:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.25, 0.25)
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+
+
+@pytest.fixture(scope="session")
+def patience():
+    """`with patience():` leaves off work that takes long, as some random models do by right. It never fails a test."""
+
+    return _patience

@@ -2,8 +2,6 @@
 
 import json
 import re
-import signal
-from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -46,8 +44,6 @@ AROUND_PARTS = [
     "network(in -> {} -> out)",
     "series({}, crews = 1)",
 ]
-# The seconds of CPU after which an evaluation is left off. Some models are slow by right.
-PATIENCE = 0.25
 
 
 @cache
@@ -106,30 +102,9 @@ def mutants(draw):
     return text
 
 
-class OutOfPatience(BaseException):
-    pass
-
-
-@contextmanager
-def patience():
-    def leave_off(*_):
-        raise OutOfPatience
-
-    if not hasattr(signal, "setitimer"):
-        yield
-        return
-    signal.signal(signal.SIGVTALRM, leave_off)
-    with suppress(OutOfPatience):
-        try:
-            signal.setitimer(signal.ITIMER_VIRTUAL, PATIENCE)
-            yield
-        finally:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-
-
 @settings.get_profile("fuzz")
-@given(mutants())
-def test_any_mutant(text):
+@given(text=mutants())
+def test_any_mutant(patience, text):
     try:
         formatted = format_source(source_of(text, "<model>"))
         assert format_source(source_of(formatted, "<model>")) == formatted

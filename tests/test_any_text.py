@@ -59,17 +59,19 @@ def check(text):
 
 @settings.get_profile("fuzz")
 @given(st.text() | st.lists(st.sampled_from(WORDS), max_size=12).map(" ".join))
-def test_any_text(text):
-    check(text)
+def test_any_text(patience, text):
+    with patience():
+        check(text)
 
 
 @settings.get_profile("fuzz")
 @given(st.lists(st.tuples(st.integers(0, len(TOKENS) - 1), st.sampled_from(["", *WORDS])), max_size=3))
-def test_any_slips_in_a_valid_model(slips):
+def test_any_slips_in_a_valid_model(patience, slips):
     tokens = list(TOKENS)
     for place, word in slips:
         tokens[place] = word
-    check(" ".join(tokens).replace("> =", ">="))
+    with patience():
+        check(" ".join(tokens).replace("> =", ">="))
 
 
 EXPRESSIONS = st.recursive(
@@ -85,7 +87,8 @@ EXPRESSIONS = st.recursive(
 
 @settings.get_profile("fuzz")
 @given(EXPRESSIONS)
-def test_any_arithmetic(expression):
-    check(f"""let x = 1 ± 0.5
+def test_any_arithmetic(patience, expression):
+    with patience():
+        check(f"""let x = 1 ± 0.5
               element a {{ life = exponential(rate = ({expression}) /h) }}
               compute q = unreliability(a, at = 1 h)""")

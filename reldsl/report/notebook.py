@@ -12,13 +12,14 @@ from reldsl.measures.results import Result, Results
 from reldsl.model.graph import Block
 from reldsl.report import sketches
 from reldsl.report.diagram.drawing import Draughtsman
-from reldsl.report.markup import environment
+from reldsl.report.language import language_of
+from reldsl.report.markup import plain_environment
 from reldsl.report.numbers import entry
+from reldsl.report.provenance import Sources
 from reldsl.report.tables import as_table
 
 _MOST_DRAWINGS, _MOST_ROWS, _POINTS_LISTED = 4, 20, 11
-# The rules of the report's style sheet that a diagram needs.
-_DIAGRAM_RULE = re.compile(r"(?m)^(\.(?:diagram|series|parallel|vote|standby|network|not|folded)\b[^{\n]*)(\{.*\})$")
+_RULE = re.compile(r"([^{}]+)(\{[^{}]*\})")
 
 
 class Shown(NamedTuple):
@@ -40,7 +41,11 @@ def model_html(program: Program) -> str:
     tops = [system.part for system in graph.systems] or [block for block in named if block not in inner] or named
     draughtsman = Draughtsman(graph)
     drawings = [draughtsman.draw(block) for block in tops[:_MOST_DRAWINGS] if isinstance(block, Block)]
+    # With no script to fold it, a diagram needs only its most open view.
+    drawings = [one._replace(views=[one.shape]) for one in drawings]
     page = _render(
+        sources=Sources(program),
+        anchors={},
         graph=graph,
         drawings=drawings,
         undrawn=len(tops) - len(drawings),
@@ -76,13 +81,16 @@ def _shown(name: str, result: Result) -> Shown:
 
 
 def _render(**context: object) -> str:
-    page = environment().get_template("notebook.html").render(context, width=sketches.WIDTH, height=sketches.HEIGHT)
+    page = (
+        plain_environment(language_of("en"))
+        .get_template("reldsl/notebook.html")
+        .render(context, width=sketches.WIDTH, height=sketches.HEIGHT)
+    )
     return re.sub(r"\n\s*", "\n", page)
 
 
 @cache
 def _diagram_style() -> Markup:
-    sheet = (files("reldsl.report") / "static" / "report.css").read_text(encoding="utf-8")
-    return Markup(
-        "".join(f".reldsl :is({selector.strip()}){rules}" for selector, rules in _DIAGRAM_RULE.findall(sheet))
-    )
+    """The report's rules, kept from the rest of the notebook."""
+    sheet = (files("reldsl.report") / "static" / "diagram.css").read_text(encoding="utf-8")
+    return Markup("".join(f".reldsl :is({selector.strip()}){rules}" for selector, rules in _RULE.findall(sheet)))
