@@ -47,4 +47,4 @@ def measure() -> Iterator[Row]:
         return Network({place: (*ends, 0.1) for place, ends in enumerate(LINKS)}, FIRST, LAST).sf()
 
     best = np.min([[cpu_seconds(job) for job in (ours, theirs)] for _ in range(3)], axis=0)
-    yield Row(f"Grid, {SIDE}×{SIDE}, load and run, CPU", "RePyability's `Network`", *best, 1)
+    yield Row(f"Grid, {SIDE}×{SIDE}, load and run, CPU", "RePyability's `Network`", *best.tolist(), 1)
