@@ -54,7 +54,8 @@ _NOTES = (
     N_("At the end of the range no duplicate adds anything to R, so `best` goes by `mttf_gain`."),
     N_("The centroid rule cannot choose between %(names)s; the first is given."),
     N_("The choices differ: the centroid rule picks `%(name)s`; a duplicate of %(phrase)s."),
-    N_("`%(name)s` adds most to R at %(value)s, and one of %(phrase)s"),
+    N_("`%(name)s` adds most to R at %(value)s, and one of `%(second)s` most to the MTTF"),
+    N_("`%(name)s` adds most to R at %(value)s"),
     N_("`%(name)s` adds most to the MTTF"),
     N_("`farthest` and `best` go by the defuzzified values."),
     N_("An infinite `mttf_gain` means that the MTTF diverges with that duplicate."),
@@ -63,6 +64,7 @@ _NOTES = (
         "and ∫t·f where R falls no faster than 1/t."
     ),
     N_("it cannot be evaluated to the promised accuracy"),
+    N_("the target has an unreliability under 1e-304 by then, and importance is relative to that"),
     N_("the target cannot have failed by then, and importance is relative to that"),
 )
 

@@ -73,6 +73,10 @@ class System(NamedTuple):
     surveys: list[Survey]
     regimes_left_out: list[Regime]
 
+    @property
+    def is_one_element(self) -> bool:
+        return sum(quantities_in(self.target).values()) == 1
+
 
 def survey_systems(program: Program, results: Results) -> list[System]:
     planner, systems = program.planner, []

@@ -117,11 +117,11 @@ def test_hostile_text_stays_text(open_report):
         let note = "{hostile}"
         let other = 1
         ## {hostile}
-        element script {{ life = rayleigh(scale = 1000 h ± 10%) }}
+        element script, second {{ life = rayleigh(scale = 1000 h ± 10%) }}
         ## {hostile}
         block img = script
         ## {hostile}
-        system Plotly = parallel(img)
+        system Plotly = parallel(img, second)
         ## {hostile}
         compute onerror = reliability(Plotly, at = 0 .. 1000 h)
         ## {hostile}

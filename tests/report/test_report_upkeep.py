@@ -111,6 +111,7 @@ def test_states_and_causes_of_a_controlled_element(html_of):
         "c.missed": 1e-3 * 0.2 / 0.8,
     }
     share = {name: time / sum(hours.values()) for name, time in hours.items()}
+    assert rows(card(page, 'data-answer="weakest"'))[0][0] == "Hidden failure"
     probabilities, arrows = state_graph(page)
     assert probabilities == shown(share)
     both_ways = {("up", "c.pass"), ("up", "c.false_alarm"), ("failed", "c.missed")}

@@ -32,7 +32,7 @@ def lay_out(node: Node, say: Say, room: int = _PAGE_WIDTH, is_top: bool = True) 
     name, caption = _clip(node.name, 32), _clip(", ".join([say(block.kind), *options]), 56)
     header = _columns(name) * _NAME_LETTER + _columns(caption) * _SMALL_LETTER + 32 if is_framed else 0
     if block.kind == "network":
-        shape = lay_out_network(node, block, [lay_out(one, say, room // 3, False) for one in node.members], header)
+        shape = lay_out_network(node, block, [lay_out(one, say, room * 3 // 5, False) for one in node.members], header)
     else:
         shape = (
             _series(node, say, room, header) if block.kind == "series" else _branches(node, block, say, room, header)

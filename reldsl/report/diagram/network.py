@@ -18,6 +18,10 @@ def lay_out_network(node: Node, block: Block, members: Sequence[Shape], least_wi
     return _Network(block, members).shape(node, least_width)
 
 
+def _length(links: Sequence[tuple[int, int]], column: list[int]) -> int:
+    return sum(abs(column.index(one) - column.index(other)) for one, other in links)
+
+
 class _Network:
     """Places beyond the members' are waypoints, which keep a lane free for a link that skips columns."""
 
@@ -35,6 +39,7 @@ class _Network:
         for place, column in self._column.items():
             self._columns[column].append(place)
         self._untangle()
+        self._bring_together()
         self._x, self._y = dict[int, int](), dict[int, int]()
         # The left and the right of each column.
         self._edges: list[tuple[int, int]] = []
@@ -60,6 +65,16 @@ class _Network:
                     height[place] = (sum(near) + height[place] / 8) / (len(near) + 1 / 8)
                 own.sort(key=height.__getitem__)
                 height |= {place: (row + 0.5) / len(own) for row, place in enumerate(own)}
+
+    def _bring_together(self) -> None:
+        """Members of one column that are linked become neighbours where a swap does it, so that the link is short."""
+        ends = [(route[0], route[-1]) for route, _ in self._routes]
+        for own in self._columns:
+            links = [pair for pair in ends if set(pair) <= set(own)]
+            for row in list(range(len(own) - 1)) * _SWEEPS * bool(links):
+                swapped = [*own[:row], own[row + 1], own[row], *own[row + 2 :]]
+                if _length(links, swapped) < _length(links, own):
+                    own[:] = swapped
 
     def _size(self, place: int) -> tuple[int, int, int]:
         shape = self._shapes.get(place)

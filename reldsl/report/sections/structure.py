@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from reldsl.model.graph import Block
+from reldsl.model.graph import Block, quantities_in
 from reldsl.report.diagram.drawing import Drawing
 from reldsl.report.dossier import Dossier
 from reldsl.report.sampling import Missing
@@ -15,11 +15,12 @@ class Drawn(NamedTuple):
 
 
 def gather(dossier: Dossier) -> list[Drawn]:
+    """One element alone has no structure to show."""
     return [
         Drawn(
             dossier.draughtsman.draw(target.part, weakness.shares if isinstance(weakness, Weakness) else {}),
             weakness,
         )
         for target, weakness in dossier.structures
-        if isinstance(target.part, Block)
+        if isinstance(target.part, Block) and sum(quantities_in(target).values()) > 1
     ]

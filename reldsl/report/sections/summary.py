@@ -7,8 +7,8 @@ from reldsl.measures.results import Result
 from reldsl.measures.searches import Search
 from reldsl.measures.study import Study
 from reldsl.measures.verification import Verification
-from reldsl.model.graph import Part
 from reldsl.report.dossier import Dossier
+from reldsl.report.downtime import Downtime
 from reldsl.report.sampling import Headline
 from reldsl.report.sections import requirements
 from reldsl.report.subjects import Subject, subject_of
@@ -32,9 +32,11 @@ class Summary(NamedTuple):
     judged: list[requirements.Judged]
     figures: list[Figure]
     weaknesses: list[Weakness]
+    # Of a system that is one element, whose weakest place is a cause of downtime.
+    downtime: Downtime | None
     tornado: Tornado | None
     # What the report is about, which a caption need not name; None if that is several things.
-    subject: Part | None
+    subject: str | None
     verification: Verification | None
 
 
@@ -45,12 +47,21 @@ def gather(dossier: Dossier) -> Summary | None:
     judged, figures = requirements.gather(dossier) or [], list(distinct.values())[:_MOST_FIGURES]
     weaknesses = [one.weakness for one in dossier.structures if isinstance(one.weakness, Weakness)]
     tornado = next((found for _, found in dossier.tornadoes if isinstance(found, Tornado)), None)
-    subject = dossier.structures[0].target.part if len(dossier.structures) == 1 else None
+    subject = dossier.structures[0].target.name if len(dossier.structures) == 1 else None
     return (
-        Summary(judged, figures, weaknesses, tornado, subject, dossier.verification)
+        Summary(judged, figures, weaknesses, _downtime(dossier), tornado, subject, dossier.verification)
         if judged or figures or weaknesses
         else None
     )
+
+
+def _downtime(dossier: Dossier) -> Downtime | None:
+    if len(dossier.systems) != 1 or not dossier.systems[0].is_one_element:
+        return None
+    upkeep = dossier.systems[0].surveys[0].upkeep
+    if isinstance(upkeep, Upkeep) and isinstance(upkeep.downtimes, list) and len(upkeep.causes) > 1:
+        return upkeep.downtimes[0]
+    return None
 
 
 def _kind(subject: Subject) -> object:

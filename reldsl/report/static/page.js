@@ -1,6 +1,7 @@
 "use strict";
 // Folding and saving the diagrams, links into folded tables, and getting ready to print.
 (() => {
+  const MOST_ROWS_OPENED = 200;
   const PAINT = [
     "fill", "stroke", "stroke-width", "stroke-dasharray", "font-family", "font-size", "font-weight", "text-anchor",
   ];
@@ -49,10 +50,21 @@
     }
   });
 
-  for (const name of ["beforeprint", "afterprint"]) {
-    addEventListener(name, () => {
-      document.documentElement.classList.toggle("paper", name === "beforeprint");
-      dispatchEvent(new Event("reflow"));
-    });
+  function layOut(isOnPaper) {
+    document.documentElement.classList.toggle("paper", isOnPaper);
+    dispatchEvent(new Event("reflow"));
   }
+
+  // Paper cannot be unfolded, so the rest of a table is opened for it, unless that would take many pages.
+  let opened = [];
+  addEventListener("beforeprint", () => {
+    const rests = document.querySelectorAll("details:not([open]):has(.sheet, .listing)");
+    opened = [...rests].filter((rest) => rest.querySelectorAll("tr").length <= MOST_ROWS_OPENED);
+    opened.forEach((rest) => (rest.open = true));
+    layOut(true);
+  });
+  addEventListener("afterprint", () => {
+    opened.forEach((rest) => (rest.open = false));
+    layOut(false);
+  });
 })();

@@ -92,8 +92,9 @@
   const observer = new IntersectionObserver(update, { rootMargin: "300px 0px" });
   figures.forEach((figure) => observer.observe(figure));
   // Surfaces are left off paper, where they cannot be turned and the bands say the same.
+  const flat = figures.filter((figure) => !isSurface(figure));
   addEventListener("reflow", () => {
-    for (const figure of figures.filter((one) => !isSurface(one))) {
+    for (const figure of flat) {
       if (drawn.delete(figure)) Plotly.purge(figure.firstElementChild);
       draw(figure);
     }
