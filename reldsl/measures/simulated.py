@@ -122,8 +122,8 @@ def simulate_together(studies: Sequence[Study]) -> None:
     """The points of a sweep share the workers, and the work allowed."""
     if not (waiting := [one for one in studies if isinstance(one, Simulated) and one._likeliest is None]):
         return
-    # A fuzzy one repeats its runs about this often.
-    cases = sum(35 if study.is_fuzzy else 1 for study in waiting)
+    # A fuzzy one repeats its runs up to about this often.
+    cases = sum(80 if study.is_fuzzy else 1 for study in waiting)
     most_work = MOST_WORK * min(1.0, _MORE_WORK / cases)
     with explaining_fallback(waiting[0].simulator.sampling):
         campaigns = simulate([(study.simulator, {}) for study in waiting], PRECISION, most_work)
