@@ -158,6 +158,6 @@ def simulate(cases: Sequence[tuple[Simulator, Values]], precision: float, most_w
 def refuse_if_unseen(campaign: Campaign) -> None:
     if np.isnan(campaign.interval().value).any():
         raise Refusal(
-            f"none of {campaign.tally.runs:,} simulated runs had what it takes: a survivor to `given`, or an outage",
+            f"none of {campaign.tally.runs:,} simulated runs had the failure, or the survivor, that it needs",
             "write `method = simulate` with more `runs`",
         )

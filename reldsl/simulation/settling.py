@@ -8,7 +8,7 @@ import numpy as np
 from reldsl.logspace import Array
 from reldsl.simulation.cycle import Trains, checks_of, edges_of
 from reldsl.simulation.hazards import Hazards
-from reldsl.simulation.plant import FAILED, UP, ByPhase, Course, Kind, Plant
+from reldsl.simulation.plant import FAILED, RENEWED, UP, ByPhase, Course, Kind, Plant
 
 # The start is forgotten once about exp(−9), or 1e-4, of its effect is left.
 _FOLDS = 9.0
@@ -101,6 +101,15 @@ def _scales(kind: Kind, plant: Plant) -> tuple[float, float, float]:
     return up, down, max(up, _finite(min(waves * median, _FOLDS / false_alarms))) + down
 
 
+def _may_be_lost(kind: Kind) -> bool:
+    """Whether it has a down state with no way out."""
+    reached = {FAILED} if kind.ageing else set()
+    reached |= {way.target for state in kind.states for way in state.exits}
+    reached |= {branch.alarm for check in kind.checks for branch in check.branches}
+    ends = (place for place in reached - {RENEWED} if not kind.states[place].works and not kind.states[place].stay)
+    return any(place != FAILED or not kind.checks for place in ends)
+
+
 def settling_of(plant: Plant) -> Settling:
     with np.errstate(all="ignore"):
         scales = np.array([_scales(kind, plant) for kind in plant.kinds])
@@ -110,7 +119,9 @@ def settling_of(plant: Plant) -> Settling:
     for cause in plant.causes:
         is_mortal[cause.unit] = not cause.recurs and is_mortal[list(cause.victims)].all()
         memory[cause.unit] *= not (cause.recurs and kinds[cause.unit].ageing[0].is_exponential)
-    waits, outage = [], float(down.max())
+    causes = {cause.unit for cause in plant.causes}
+    may_be_lost = any(_may_be_lost(kind) for unit, kind in enumerate(kinds) if unit not in causes)
+    waits, outage = [], math.inf if may_be_lost else float(down.max())
     for gate, below in zip(plant.gates, plant.units_below(), strict=True):
         units = list(below)
         if gate.switch:

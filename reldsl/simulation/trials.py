@@ -15,6 +15,8 @@ from reldsl.simulation.tables import Tables
 from reldsl.simulation.tally import Tally
 
 MAX_EVENTS = 100_000
+# A wait for the first failure is given up sooner if nine runs in ten are still going.
+_PATIENCE = 20_000
 # With no target state to watch, a run is in one of these two.
 WORKING, DOWN = 0, 1
 
@@ -49,15 +51,17 @@ class _Course:
 
     def changes(self, ends: Array, until_down: bool = False, keep_all: bool = False) -> Iterator[Change]:
         history, names, last = self.history, np.arange(len(ends)), self.signal
-        ends = np.minimum(ends, np.finfo(float).max)
+        runs, is_open_ended, ends = len(ends), np.isinf(ends).all(), np.minimum(ends, np.finfo(float).max)
         if until_down:
             ends[last == DOWN] = -1.0
-        for _ in range(MAX_EVENTS):
+        for count in range(MAX_EVENTS):
             due = history.clocks.due
             slots = due.argmin(axis=1)
             times = due.take(slots + np.arange(0, due.size, due.shape[1]))
             if not len(rows := np.flatnonzero(times <= ends)):
                 return
+            if count == _PATIENCE and is_open_ended and len(rows) > 0.9 * runs:
+                raise TooLong(f"hardly any simulated run has failed after {_PATIENCE:,} events")
             slots, times = slots[rows], times[rows]
             if len(rows) < 0.7 * len(ends) and not keep_all:
                 history.keep(rows)

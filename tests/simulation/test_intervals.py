@@ -43,6 +43,14 @@ def test_no_failure_gives_an_upper_bound():
         assert found.error == pytest.approx(1 - 0.025 ** (1 / 1000), rel=0.02)
 
 
+def test_an_interval_allows_for_a_rare_loss_that_no_run_had():
+    model = reldsl.loads("""
+        element often { life = exponential(mttf = 100 h), repair = 0.01 h }
+        element seldom { life = fixed(failure = 1e-4) }""")
+    found = model.compute("unavailability(series(often, seldom), method = simulate, runs = 1000)")
+    assert abs(found.value - 2e-4) < found.error
+
+
 def test_by_default_it_reaches_one_percent():
     found = reldsl.loads(MODEL).compute("reliability(b, at = 10 h, method = simulate)")
     assert 0.005 < found.error / (1 - found.value) <= 0.0105

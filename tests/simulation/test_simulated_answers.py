@@ -88,6 +88,13 @@ def test_a_life_that_never_ends_does_not_follow_the_duty_for_ever():
     assert model.compute("mttf(parallel(a, b), method = simulate)").value == math.inf
 
 
+def test_a_failure_that_never_comes_is_refused(monkeypatch):
+    monkeypatch.setattr("reldsl.simulation.trials._PATIENCE", 200)
+    model = reldsl.loads("element a[2] { life = rayleigh(scale = 1e9 h), repair = 1 h }")
+    with pytest.raises(reldsl.ModelError, match="not exponential; and hardly any simulated run has failed"):
+        model.compute("mttf(parallel(a), repair = true)")
+
+
 def test_a_common_cause_of_a_general_law_starts_anew():
     model = reldsl.loads("""
         element a[2] { life = rayleigh(scale = 100 h), repair = 0 }
