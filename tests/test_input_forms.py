@@ -43,6 +43,7 @@ CAUSES = {
     **{f"10{unseen}00 h": "it is invisible" for unseen in "\u200b\u200d\u200e\u2060\ufeff"},
     "fuzzy（1, 2, 3）": "write `(`",
     "5 h Â± 1 h": "garbled",
+    "\x1b[31m5 h": "colour code",
     "5 hours": "write `h`",
     "Weibull(shape = 2, scale = 1 h)": "did you mean `weibull`?",
     "wеibull(shape = 2, scale = 1 h)": "the `е` here is a Cyrillic letter, and the `e` there is Latin",

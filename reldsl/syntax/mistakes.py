@@ -25,6 +25,7 @@ _CHARACTER_HINTS = {
     "&": "for members that must all work, write `series(a, b)`",
     **dict.fromkeys("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "write a power with `^`, and a power of ten as in `2e-6`"),
     **dict.fromkeys("‘’«»", "strings go in double quotes"),
+    "\x1b": "it starts a colour code, copied from a terminal; remove the code, up to its `m`",
     "∞": "write infinity as `inf`",
     "×": "multiply with `*`",
     "·": "multiply with `*`",
