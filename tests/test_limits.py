@@ -100,6 +100,7 @@ CASES = {
     "standby": (lambda: f"{HUGE}block s = standby(a, k = 5000000, dormancy = 0.5){ASK}", "states"),
     "common": (lambda: f"{HUGE}common c {{ members = [a], beta = 1% }}\nblock s = vote(a, k = 2){ASK}", None),
     "importance": (lambda: f"{HUGE}compute r = importance(parallel(a), at = 1 h)", "1,000,000 rows"),
+    "cutsets": (lambda: f"{HUGE}compute r = cutsets(parallel(a), at = 1 h)", "more than 100,000 elements"),
     "points": (lambda: f"element s {LAW}\ncompute r = hazard(s, at = 0 .. 1 y, points = 1e9)", "100,000"),
     "runs": (lambda: f"element s {LAW}\ncompute r = mttf(s, method = simulate, runs = 1e13)", "1,000,000,000,000"),
     "levels": (lambda: f"element s {LAW}\ncompute r = mttf(s, levels = 1e9)", "1,001"),

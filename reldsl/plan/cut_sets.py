@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reldsl.diagnostics import Label, Refusal
 from reldsl.laws.base import Life
 from reldsl.laws.fixed import FIXED
-from reldsl.model.graph import Block, Member, ModelGraph, Part, Thing
+from reldsl.model.graph import MAX_TAKEN_APART, Block, Member, ModelGraph, Part, Thing
 from reldsl.model.variants import element_with, joined, substituted
 from reldsl.numeric.bdd import minimal_cut_sets
 from reldsl.numeric.diagram import at_least
@@ -73,6 +73,9 @@ class CutSetFinder:
             return found.get(member.part) or Sets(1, [Choice(log_q[self.atoms[member.part]], (member,))])
 
         for block, module in reversed(self._modules.items()):
+            if not module.diagram and _size_of_sets(module) > MAX_TAKEN_APART:
+                reason = f"a cut set would list more than {MAX_TAKEN_APART:,} elements"
+                raise Refusal(reason, "make the array smaller", [Label(block.span, "this is the block")])
             # Of an array, no more members are needed than the sets that are listed can name.
             enough = _size_of_sets(module) + most - 1
             own = [[sets_of(one) for one in _first(member, enough)] for member in module.members]
