@@ -83,6 +83,7 @@ _OF_PARTS_LISTS = (
     N_("an empty minimum is taken as the rate itself: %(phrase)s"),
     N_("an empty maximum is taken as the rate itself: %(phrase)s"),
     N_("an empty zone is taken to be the one above: %(phrase)s"),
+    N_('it is not UTF-8, so %(name)s was assumed; if names look wrong, add `encoding = "…"`'),
     N_("sheets not used: %(name)s"),
     N_("row %(rows)s"),
     N_("rows %(rows)s"),

@@ -13,7 +13,7 @@ from reldsl.plan.setting import Setting
 
 
 class Subject(NamedTuple):
-    # For a sweep or a search, the measure inside it. Empty for a table.
+    # For a sweep or a search, the measure inside it.
     measure: str
     target: Member
     setting: Setting
@@ -22,6 +22,11 @@ class Subject(NamedTuple):
     level: float | None = None
     # The 95% interval of one crisp figure that is simulated.
     sampled: tuple[float, float] | None = None
+
+    @property
+    def goal(self) -> str:
+        """What it assumes of repair; empty for a measure that mixes assumptions."""
+        return "" if self.measure in ("spares", "mttr", "readiness") else self.setting.goal.name
 
 
 def subject_of(inquiry: Inquiry) -> Subject:
