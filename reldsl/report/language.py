@@ -44,7 +44,7 @@ class Language:
 
     def _blank(self, name: str, text: str) -> str:
         """Its name tells what it holds."""
-        if name == "phrase":
+        if name in ("phrase", "block", "cause"):
             return self.sentence(text)
         if name == "count":
             return text.replace(",", self.separators[1])

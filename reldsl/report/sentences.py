@@ -1,7 +1,8 @@
 """Words that reach the report from Python, marked for the catalogues.
 
-The compiler's notes arrive filled in, so they are matched against SENTENCES, in order. A blank named `phrase` is
-matched in its turn; `names` and `rows` are lists; `value` and `other` are numbers; `count` and `seed` are whole ones.
+The compiler's notes arrive filled in, so they are matched against SENTENCES, in order. A blank named `phrase`, `block`
+or `cause` is matched in its turn; `names` and `rows` are lists; `value` and `other` are numbers;
+`count` and `seed` are whole ones.
 """
 
 
@@ -90,7 +91,10 @@ _OF_PARTS_LISTS = (
 )
 
 _OF_SIMULATION = (
-    N_("Simulated because %(phrase)s."),
+    N_("No numerical method applies, so it is simulated: %(phrase)s."),
+    N_("%(block)s needs a Markov chain because %(cause)s, but %(phrase)s"),
+    N_("the `%(name)s` block at line %(count)s"),
+    N_("its elements share crews"),
     N_("%(count)s runs with the seed %(seed)s, each after a warm-up of %(value)s; %(phrase)s."),
     N_("%(count)s runs with the seed %(seed)s in steps of %(value)s; %(phrase)s."),
     N_("%(count)s runs with the seed %(seed)s; %(phrase)s."),
