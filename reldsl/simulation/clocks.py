@@ -68,7 +68,9 @@ class Clocks:
         carried = np.maximum(self._carried[places], hazards.hazard(old, age))
         matching, goal = hazards.age(new, carried), hazards.age(new, self._drawn[places])
         # Before a location every age has no hazard, and beyond a plateau none has enough: the age then stays.
-        age = np.where((carried == 0) | np.isinf(matching), np.minimum(age, matching), matching)
+        age = np.where(
+            np.isinf(matching), np.maximum(age, 0.0), np.where(carried == 0, np.minimum(age, matching), matching)
+        )
         self._age[places], self._goal[places], self._carried[places], self._since[places] = age, goal, carried, now
         self._set_due(places, courses, now, goal - age, self._pace[places])
 

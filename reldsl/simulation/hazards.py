@@ -37,14 +37,16 @@ class _Family(NamedTuple):
 _FAMILIES = {
     "exponential": _Family(lambda age: age, lambda hazard: hazard),
     "Weibull": _Family(
-        lambda age, shape, scale: (age / scale) ** shape, lambda hazard, shape, scale: scale * hazard ** (1 / shape)
+        lambda age, shape, scale: (np.maximum(age, 0.0) / scale) ** shape,
+        lambda hazard, shape, scale: scale * hazard ** (1 / shape),
     ),
     "Weibull (lambda0)": _Family(
         lambda age, shape, factor: factor * age**shape, lambda hazard, shape, factor: (hazard / factor) ** (1 / shape)
     ),
     "normal": _Family(
         lambda age, mean, sd: _normal_hazard((age - mean) / sd),
-        lambda hazard, mean, sd: np.maximum(mean + sd * _normal_score(hazard), 0.0),
+        # Its ages go below 0, where a change of mode may find the one that matches.
+        lambda hazard, mean, sd: mean + sd * _normal_score(hazard),
     ),
     "truncated normal": _Family(
         lambda age, mean, sd: _normal_hazard((age - mean) / sd) - _normal_hazard(-mean / sd),
@@ -149,5 +151,5 @@ class Hazards:
         return np.where(shares > 0, self._apply("age", laws, hazards / shares) + self._delays[laws], np.inf)
 
     def hazard(self, laws: Indices, ages: Array) -> Array:
-        whole = self._apply("hazard", laws, np.maximum(ages - self._delays[laws], 0.0))
+        whole = self._apply("hazard", laws, ages - self._delays[laws])
         return np.where(self._shares[laws] > 0, whole * self._shares[laws], 0.0)

@@ -44,14 +44,14 @@ def _mean(values: ByPhase, plant: Plant) -> float:
 
 def _times(course: Course | None, plant: Plant) -> Array:
     """About when it reaches each of the marks."""
-    if course is None or not (speed := _mean(course.speeds, plant)):
+    if course is None or not any(course.speeds):
         return np.full(len(_MARKS), np.inf)
     laws = list(dict.fromkeys(course.laws))
     found = []
     for law in laws:
         own = _mean(tuple(one * (other == law) for other, one in zip(*course, strict=True)), plant)
         found.append(Hazards([law]).age(np.zeros(len(_MARKS), dtype=np.intp), _MARKS) / own if own else _MARKS * np.inf)
-    soonest: Array = np.min(found, axis=0) if speed else _MARKS * np.inf
+    soonest: Array = np.maximum(np.min(found, axis=0), 0.0)
     return soonest
 
 

@@ -95,6 +95,15 @@ def test_a_failure_that_never_comes_is_refused(monkeypatch):
         model.compute("mttf(parallel(a), repair = true)")
 
 
+def test_a_change_to_a_normal_law_may_go_on_from_a_negative_age():
+    model = reldsl.loads("""
+        duty d { first = 10 h, second = 1000 h }
+        element a { life = by mode { first = normal(mean = 130 h, sd = 60 h),
+                                     second = normal(mean = 30 h, sd = 60 h) } }
+    """)
+    close(model.compute("unreliability(a, at = 40 h, method = simulate)"), stats.norm.cdf(-1.5))
+
+
 def test_a_common_cause_of_a_general_law_starts_anew():
     model = reldsl.loads("""
         element a[2] { life = rayleigh(scale = 100 h), repair = 0 }
