@@ -34,7 +34,9 @@
     function show(name, setting, reading, traces) {
       const plot = panel(name).querySelector(".cut");
       const layout = structuredClone(frames[name].layout);
-      for (const axis of "xy") layout[`${axis}axis`].title = { text: plot.dataset[axis], font: { size: 12 }, standoff: 6 };
+      if (plot.clientWidth < 260) [layout.font.size, layout.xaxis.nticks] = [10, 3];
+      const font = { size: layout.font.size };
+      for (const axis of "xy") layout[`${axis}axis`].title = { text: plot.dataset[axis], font, standoff: 6 };
       panel(name).querySelector("output").textContent = setting;
       panel(name).querySelector("strong").textContent = reading;
       Plotly.react(plot, traces, { ...layout, separators, dragmode: false }, { responsive: true, displayModeBar: false });

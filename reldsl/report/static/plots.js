@@ -37,6 +37,7 @@
     layout.separators = document.querySelector("main").dataset.separators;
     for (const name of "xyz") {
       const axis = (layout.scene ?? layout)[`${name}axis`];
+      if (axis?.ticktext) axis.ticktext = axis.ticktext.map((text) => text.replace(".", layout.separators[0]));
       if (axis) axis.title = { text: figure.dataset[name], font: { size: layout.font.size }, standoff: 8 };
     }
     if (plot.clientWidth < 260 && layout.xaxis?.nticks) layout.xaxis.nticks = 3;
