@@ -36,7 +36,7 @@ class Renewal(Step):
         return 3e-9 if self.is_transient else 1e-12
 
     def bind(self, values: Values) -> Runner:
-        return _RenewalRunner(self, values)
+        return RenewalRunner(self, values)
 
     @property
     def cost(self) -> float:
@@ -51,7 +51,7 @@ class Renewal(Step):
         return f"{counted(self.size, 'repaired element')}: {how}, because a law is not exponential"
 
 
-class _RenewalRunner(Runner):
+class RenewalRunner(Runner):
     def __init__(self, step: Renewal, values: Values) -> None:
         self._step, self._values = step, values
         self._life, self._repair = step.life.bind(values), step.repair.bind(values)
@@ -78,6 +78,13 @@ class _RenewalRunner(Runner):
         self._error = max(self._error, float(np.nan_to_num(errors / means).sum(axis=0).max()))
         logs: Array = np.log(means).reshape(2, self._step.size, -1, 1)
         return logs
+
+    @property
+    def may_be_slow(self) -> bool:
+        """Past a location, and in the troughs of a life that nearly always ends near its mean, inversion fails."""
+        means = np.exp(self._log_means[0]).reshape(-1, 1)
+        early = self._life.at(Moments.of(self._life.vectors, 0.7 * means)).log_q
+        return bool((early < np.log(0.08)).any() or (self._life.kinks > 0).any())
 
     def settle(self, table: Survival, moments: Moments, hazard: bool) -> Survival:
         log_life, log_repair = self._log_means[:, :, moments.vectors]

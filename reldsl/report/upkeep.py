@@ -17,12 +17,13 @@ from reldsl.measures.availability import (
 )
 from reldsl.measures.remarks import on_long_run, on_outages
 from reldsl.model.graph import Block, Element, quantities_in
-from reldsl.numeric.renewal import Renewal
+from reldsl.numeric.renewal import RenewalRunner
 from reldsl.plan.setting import Goal
 from reldsl.report import downtime
 from reldsl.report.chains import SolvedChain, Solver, independent_parts, is_just_up_or_down
 from reldsl.report.curves import Curve
 from reldsl.report.diagram.states import MOST_IN_A_RING, StateGraph, draw_states
+from reldsl.report.likeliest import bind_likeliest
 from reldsl.report.sampling import Headline, Missing, Sampler, why
 from reldsl.report.timeline import time_to_settle, timeline_until
 
@@ -81,10 +82,10 @@ def _add_availability(upkeep: Upkeep, sampler: Sampler) -> None:
         FailureFrequency(), "failure_frequency", notes=on_outages(target, setting)
     )
     sampler = sampler.aiming_at(Goal.AVAILABILITY)
-    # Where the renewal equation needs its series, one time can take minutes, and the plan's cost does not tell.
-    if any(isinstance(step, Renewal) for step in sampler.plan.steps):
-        return
     if not sampler.can_afford(Availability(np.zeros(26))):
+        return
+    # The plan's cost does not tell where the renewal equation needs its series, which takes seconds a time.
+    if any(isinstance(one, RenewalRunner) and one.may_be_slow for one in bind_likeliest(sampler.plan).runners):
         return
     timeline = timeline_until(sampler.plan, setting, time_to_settle(sampler.plan, long_run), whole_cycles=True)
     is_rare = upkeep.plotted == "unavailability"

@@ -75,6 +75,19 @@ def test_a_fuzzy_sawtooth_has_bands_and_the_worst_floor(html_of):
     assert "says nothing of the uncertainty" in words(card(page, "data-downtime"))
 
 
+def test_a_life_of_two_stages_has_its_curve_from_the_renewal_equation(html_of):
+    page = html_of("element a { life = gamma(shape = 2, scale = 100 h), repair = 50 h }\nsystem s = a")
+    curve = plotted(page, 'data-curve="availability"')[0]["value"]
+    stages = np.array([[-0.01, 0.01, 0], [0, -0.01, 0.01], [0.02, 0, -0.02]])
+    assert_allclose(curve["y"], [expm(stages * time)[0, :2].sum() for time in curve["x"]], rtol=1e-6)
+
+
+def test_a_sharp_life_has_its_long_run_but_no_curve(html_of):
+    page = html_of("element a { life = normal(mean = 1000 h, sd = 10 h), repair = 250 h }\nsystem s = a")
+    assert headline(page, "availability") == shown(0.8)
+    assert "would take too long" in words(page)
+
+
 def test_phases_are_shaded_and_followed(html_of):
     page = html_of("""
         duty cycle { rest = 90 h, work = 10 h }
