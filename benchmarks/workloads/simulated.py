@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 import reldsl
-from benchmarks.timing import Row, race
+from benchmarks.timing import Row, has_peer, race
 
 PAIRS, RUNS, END = 10, 5000, 8760.0
 
@@ -27,6 +27,8 @@ def model_text(pairs: np.ndarray) -> str:
 
 
 def measure() -> Iterator[Row]:
+    if not has_peer("repyability"):
+        return
     import surpyval
     from repyability import RepairableRBD
 

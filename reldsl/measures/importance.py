@@ -34,6 +34,7 @@ MAX_ROWS = 1_000_000
 _MOST_IN_STANDBY = 200
 _LEAST_LOG_Q = -700.0
 _ON_STANDBY = "In a standby block, failed means dead from the start, and works means never failing."
+_ON_CRITICALITY = "A `criticality` in a standby block is no share and may exceed 1; the share is 1 − 1/`rrw`."
 _ON_JUNCTIONS = "A network's members that cannot fail are junctions, and have no row."
 
 
@@ -168,7 +169,7 @@ def _importance(request: Request) -> Inquiry:
     question = Importance(request)
     if sum(entry.member.quantity for entry in question.entries) > MAX_ROWS:
         raise Refusal(f"it would have more than {MAX_ROWS:,} rows", "rank the members with `breakdown` instead")
-    notes = [_ON_STANDBY] * question.has_standby + [_ON_JUNCTIONS] * bool(question.junctions)
+    notes = [_ON_STANDBY, _ON_CRITICALITY] * question.has_standby + [_ON_JUNCTIONS] * bool(question.junctions)
     study, count = request.study(question, notes=notes), len(question.entries)
     junctions, rows = {member.thing for member in question.junctions}, []
     for place, entry in enumerate(question.entries):

@@ -36,6 +36,7 @@ _NOTES = (
     N_("The relative error may reach %(value)s, more than the usual %(other)s."),
     N_("The result equals the limit to within its numerical error, and is judged as equal to it."),
     N_("In a standby block, failed means dead from the start, and works means never failing."),
+    N_("A `criticality` in a standby block is no share and may exceed 1; the share is 1 − 1/`rrw`."),
     N_("A network's members that cannot fail are junctions, and have no row."),
     N_("An infinite `rrw` means that the target cannot fail unless that element does."),
     N_("A standby block counts as one element of a cut set."),
