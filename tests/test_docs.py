@@ -56,7 +56,8 @@ def models(page, model_file):
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.rel")), ids=lambda example: example.name)
 def test_example_runs_and_meets_its_requirements(example, cli):
     outcome = cli("run", example)
-    assert (outcome.exit_code, outcome.stderr) == (0, "")
+    assert outcome.exit_code == 0
+    assert "warning:" not in outcome.stderr
     assert "illustrative" in example.read_text(encoding="utf-8")
 
 

@@ -130,7 +130,7 @@ def test_the_largest_array():
         ("element b[10_000_001] { life = fixed(failure = 0) }", "between 1 and 10,000,000"),
         ("compute r = hazard(a[1], at = 0 .. 1 h, points = 100001)", "between 2 and 100,000"),
         ("compute r = hazard(a[1], at = 0 .. 1 h, points = 2000, levels = 1001)", "at most 2,000,000"),
-        ("system s = standby(a)", "at most 100 can be convolved"),
+        ("compute h = hazard(standby(a), at = 1 h)", "at most 100 can be convolved"),
         ("\n".join(f"let x{n} = q" for n in range(60)), "and 10 more"),
     ],
     ids=lambda text: text[:30],

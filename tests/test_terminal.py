@@ -7,7 +7,7 @@ from click import unstyle
 import reldsl
 from reldsl.compiler import compile_model
 from reldsl.report.explanation import explain_program
-from reldsl.report.numbers import digits_for, interval, number
+from reldsl.report.numbers import digits_for, interval, number, summary
 from reldsl.report.terminal import print_results
 from reldsl.syntax.reading import source_of
 
@@ -88,3 +88,10 @@ def test_wide_table_is_turned_on_its_side(columns, blocks, monkeypatch, capsys):
     # 1/(3λ) − 1/(4λ)
     assert (len(gains), [word for line in gains for word in line]) == (blocks, ["0.75", "h"] * 3)
     assert max(map(len, lines)) <= columns
+
+
+def test_a_simulated_value_has_no_more_digits_than_its_interval_warrants():
+    def shown(method):
+        return summary(reldsl.Result(text="r", value=0.863703, unit="", method=method, error=0.0076))[0]
+
+    assert (shown("simulation"), shown("quadrature")) == ("0.8637", "0.863703")

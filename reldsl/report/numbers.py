@@ -42,6 +42,13 @@ def digits_for(low: float, high: float) -> int:
     return min(10, max(FUZZY_DIGITS, 2 + math.ceil(math.log10(max(high, -low) / (high - low)))))
 
 
+def _known_digits(result: Result, value: float) -> int:
+    """A simulated value ends a digit or two after its interval begins."""
+    if result.method != "simulation" or not 0 < result.error < math.inf or not 0 < abs(value) < math.inf:
+        return DIGITS
+    return min(DIGITS, max(3, 1 + math.ceil(math.log10(abs(value) / result.error))))
+
+
 def summary(result: Result, point: int | None = None) -> tuple[str, str, str]:
     """The value, the kernel and the support, of a scalar result or of one point of a curve. Crisp has only a value."""
 
@@ -49,7 +56,7 @@ def summary(result: Result, point: int | None = None) -> tuple[str, str, str]:
         return float(values if point is None else values[point])
 
     if not result.cuts:
-        return number(pick(result.value), result.unit), "", ""
+        return number(pick(result.value), result.unit, _known_digits(result, pick(result.value))), "", ""
     kernel, support = ((pick(cut.low), pick(cut.high)) for cut in (result.cuts[-1], result.cuts[0]))
     digits = digits_for(*support)
     if not result.unit and 0.9 < support[0] <= 1:
@@ -68,7 +75,7 @@ def extent(result: Result, limit: float = math.inf) -> str:
     """
     low, high = (result.cuts[0].low, result.cuts[0].high) if result.cuts else (result.value, result.value)
     ends = float(np.min(low)), float(np.max(high))
-    digits = digits_for(*ends) if result.cuts else DIGITS
+    digits = digits_for(*ends) if result.cuts else _known_digits(result, ends[1])
 
     def misleads(end: float) -> bool:
         shown = float(number(end, result.unit, digits).removesuffix(result.unit))
