@@ -81,7 +81,7 @@ class Span(NamedTuple):
         return f"{self.source.name}:{self.line}:{self.column}"
 
     def through(self, last: "Span") -> "Span":
-        return Span(self.source, self.start, last.end)
+        return tuple.__new__(Span, (self.source, self.start, last.end))  # Twice as fast as `Span(…)`.
 
 
 class Label(NamedTuple):

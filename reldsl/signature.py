@@ -158,6 +158,15 @@ class Signature:
     def by_name(self) -> dict[str, Parameter]:
         return {parameter.name: parameter for parameter in self.parameters}
 
+    @cached_property
+    def defaults(self) -> dict[str, object]:
+        return {one.name: one.default for one in self.parameters if one.default is not REQUIRED}
+
+    @cached_property
+    def needed(self) -> frozenset[str]:
+        """Those that must always be given."""
+        return frozenset(self.by_name.keys() - self.defaults.keys() - set(self.one_of))
+
 
 @dataclass
 class Arguments:

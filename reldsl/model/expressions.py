@@ -101,7 +101,7 @@ def _by_mode(node: tree.ByMode, scope: Scope) -> Modal:
 def bind(signature: Signature, attributes: Sequence[tree.Attribute], whole: Span, scope: Scope) -> Arguments:
     """Checks named arguments against a signature, and reports all that is wrong with them."""
     faults = Log()
-    values = {one.name: one.default for one in signature.parameters if one.default is not REQUIRED}
+    values = signature.defaults.copy()
     written: dict[str, tree.Attribute] = {}
     for attribute in attributes:
         word = attribute.name.word
@@ -143,9 +143,8 @@ def _require_all(signature: Signature, written: dict[str, tree.Attribute], whole
     if len(alternatives) > 1:
         title = f"`{signature.name}` takes only one of {listing(alternatives, 'and')}"
         raise error(title, written[alternatives[1]].span, "remove one of them")
-    needed = [one for one in signature.parameters if one.default is REQUIRED and one.name not in signature.one_of]
-    missing = [one for one in needed if one.name not in written]
-    if missing:
+    if not written.keys() >= signature.needed:
+        missing = [one for one in signature.parameters if one.name in signature.needed and one.name not in written]
         hint = "; ".join(f"add `{one.name} = …`, {one.meaning}" for one in missing)
         raise error(f"`{signature.name}` needs {listing((one.name for one in missing), 'and')}", whole, hint)
     if signature.one_of and not alternatives:

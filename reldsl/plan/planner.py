@@ -16,6 +16,7 @@ class Planner:
         self.usual = Setting.usual(graph)
         self._lowerings: dict[Setting, Lowering] = {}
         self._layouts: dict[tuple[Row, ...], Layout] = {}
+        self._terms: dict[tuple[tuple[Row, ...], Dependence, bool], list[Term]] = {}
 
     def lowering(self, setting: Setting | None = None) -> Lowering:
         setting = setting or self.usual
@@ -33,6 +34,12 @@ class Planner:
         return self._layouts[outputs]
 
     def terms(self, outputs: tuple[Row, ...], dependence: Dependence, is_sum_over_series: bool = False) -> list[Term]:
+        key = outputs, dependence, is_sum_over_series
+        if key not in self._terms:
+            self._terms[key] = self._make_terms(*key)
+        return list(self._terms[key])
+
+    def _make_terms(self, outputs: tuple[Row, ...], dependence: Dependence, is_sum_over_series: bool) -> list[Term]:
         whole = self.layout(*outputs)
         trends = find_trends(outputs, dependence) if whole.plan.unknowns else Trends({}, {})
         # The split follows the trends, because only unknowns that need a search hold members together.
