@@ -198,6 +198,7 @@ def test_a_part_may_be_called_like_a_total(rate_of, load_list):
         ("name,fpmh\nA,3\n\nAmbient temperature,40", "set apart under the table: row 4"),
         (CLEAN + "Total,1218,\nMargin,1,20", "set apart under the table: row 6"),
         (CLEAN + "# Lock,1,20", "marked like a comment: row 5"),
+        ("name,qty,fpmh\nA,1,3\nB,2,5\nC,1,7\nRack,4,20\nD,1,2", "row 5 is counted, but its numbers are the sums"),
         (HEAD + "Hall,,\n" + BODY, "a name but no numbers: row 2"),
     ],
 )

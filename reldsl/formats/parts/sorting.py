@@ -13,6 +13,8 @@ from reldsl.formats.parts.numerals import numeral
 from reldsl.formats.parts.sheet import quoted, rows_named
 
 _MOST_STRAYS = 5
+# Looking for unlabelled subtotals reads each number twice, and a longer list is not kept by hand.
+_MOST_SUMMED = 5000
 _RULE = re.compile(r"[-=_*:+ ]*")
 _TOTAL = re.compile("|".join(map(re.escape, known.TOTALS)))
 _SUMMARY = re.compile(
@@ -53,6 +55,8 @@ class Sorting:
                 self._group = len(self.parts) if kind != "repeated headers" else self._group
             else:
                 breaks += [len(self.parts)] * (is_apart and bool(self.parts))
+                if row < last:
+                    self._check_for_subtotal(row)
                 self.parts.append(row)
                 is_apart = False
         self._check_last()
@@ -157,6 +161,13 @@ class Sorting:
             if rows:
                 hint = "to leave a row out, delete it or make its quantity 0"
                 self._log.warn(f"counted, although {look}: {rows_named(rows)}", self._sheet.span(rows[0]), hint)
+
+    def _check_for_subtotal(self, row: int) -> None:
+        """One under a word that is not known."""
+        if len(self.parts) < _MOST_SUMMED and self._sheet.cell(row, self._rate) and self._adds_up(row, least=3):
+            title = f"{self._sheet.place(row)} is counted, but its numbers are the sums of the rows above"
+            self._log.warn(title, self._sheet.span(row), "if it is a subtotal, call it `Subtotal`")
+            self._group = len(self.parts) + 1
 
     def _check_last(self) -> None:
         """A total under a word that is not known."""
