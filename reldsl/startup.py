@@ -1,8 +1,21 @@
-"""Keeps Python's garbage collector out of work that only ever adds objects."""
+"""What makes a process start quickly: less garbage collection, and a place to keep compiled things."""
 
 import gc
+import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.util import cache_from_source
+from pathlib import Path
+
+
+def may_cache_beside(module_file: str) -> bool:
+    """What a module compiles is kept with its bytecode, and on the same terms."""
+    return not sys.dont_write_bytecode and os.access(bytecode_of(module_file).parent, os.W_OK)
+
+
+def bytecode_of(module_file: str) -> Path:
+    return Path(cache_from_source(module_file))
 
 
 @contextmanager

@@ -1,15 +1,19 @@
 """The Jinja environment, and the helpers that templates may call."""
 
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
 
 from jinja2 import BaseLoader, ChoiceLoader, Environment, FunctionLoader, StrictUndefined
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 from markupsafe import Markup, escape
 
 from reldsl.diagnostics import printable
 from reldsl.report import design_figures, downloads, figures, numbers, ranges
 from reldsl.report.language import Language
 from reldsl.report.subjects import subject_of
+from reldsl.startup import bytecode_of, may_cache_beside
+from reldsl.version import __version__
 
 _OURS, _NO_BREAK = "reldsl/", "\u00a0"
 
@@ -25,10 +29,24 @@ def _our_template(name: str) -> str | None:
     return file.read_text(encoding="utf-8") if name.startswith(_OURS) and file.is_file() else None
 
 
+class _CompiledTemplates(FileSystemBytecodeCache):
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled_templates(language: Language) -> _CompiledTemplates | None:
+    """Jinja notices a changed template. It applies filters to constants as it compiles, and ours have a language."""
+    if not may_cache_beside(__file__):
+        return None
+    return _CompiledTemplates(str(bytecode_of(__file__).parent), f"%s.{__version__}.{language.code}.template")
+
+
 def environment(language: Language, company: BaseLoader | None = None) -> Environment:
     ours = FunctionLoader(_our_template)
     templates = _Templates(
         loader=ChoiceLoader([ours, company]) if company else ours,
+        bytecode_cache=None if company else _compiled_templates(language),
         extensions=["jinja2.ext.i18n"],
         autoescape=True,
         undefined=StrictUndefined,

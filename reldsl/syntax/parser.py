@@ -1,12 +1,9 @@
 """Runs the grammar, and carries on after a declaration that does not parse."""
 
-import os
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from importlib.util import cache_from_source
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
@@ -15,6 +12,7 @@ from lark import Lark, Token, UnexpectedInput
 from lark.lark import PostLex
 
 from reldsl.diagnostics import Log, ModelError, Source, Span, error
+from reldsl.startup import bytecode_of, may_cache_beside
 from reldsl.syntax import tree
 from reldsl.syntax.builder import MAX_NESTING, WINDOW, TreeBuilder, span_of
 from reldsl.syntax.lexer import Lexer, NoToken
@@ -50,10 +48,9 @@ class _FreeLineBreaks(PostLex):
 
 
 def _cache_file() -> str | bool:
-    """Lark's tables are kept with this module's bytecode, and on the same terms. Lark notices a changed grammar."""
-    path = Path(cache_from_source(__file__)).with_suffix(".tables")
-    is_allowed = path.exists() or (not sys.dont_write_bytecode and os.access(path.parent, os.W_OK))
-    return str(path) if is_allowed else False
+    """For Lark's tables. It notices a changed grammar."""
+    path = bytecode_of(__file__).with_suffix(".tables")
+    return str(path) if path.exists() or may_cache_beside(__file__) else False
 
 
 @cache
