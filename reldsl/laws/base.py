@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reldsl.fuzzy.formula import Scalar
+from reldsl.fuzzy.formula import Scalar, apply
 from reldsl.logspace import Array, Survival
 from reldsl.signature import Arguments, Signature
 
@@ -70,6 +70,18 @@ class Law(ABC):
     def starts_with_infinite_hazard(self, parameters: tuple[Scalar, ...]) -> bool:
         """Whether it does for any value of the unknowns."""
         return False
+
+
+class ShapeAndScale(Law):
+    """A law of these two parameters that is exponential at a shape of 1."""
+
+    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
+        shape, scale = parameters
+        return (shape, 1.0), apply("/", 1.0, scale)
+
+    def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
+        shape, scale = parameters
+        return apply("/", 1.0, scale) if shape == 1 else None
 
 
 class Life(NamedTuple):

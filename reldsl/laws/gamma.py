@@ -1,14 +1,13 @@
 import numpy as np
 
-from reldsl.fuzzy.formula import Scalar, apply
-from reldsl.laws.base import Effect, Law, LawEntry, Life
+from reldsl.laws.base import Effect, LawEntry, Life, ShapeAndScale
 from reldsl.logspace import LARGEST, Array, Survival, balanced, log_power
 from reldsl.signature import POSITIVE_DURATION, Number, Parameter, Signature
 
 _NEAR_UNDERFLOW = -600.0
 
 
-class Gamma(Law):
+class Gamma(ShapeAndScale):
     title = "gamma"
     on_reliability = on_hazard = (Effect.HELPS, Effect.HELPS)
 
@@ -47,14 +46,6 @@ class Gamma(Law):
             for _ in range(3):
                 age = self.polished(age, log_cumulative, parameters)
         return self.polished(age, log_cumulative, parameters) if (cumulative > 600).any() else age
-
-    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
-        shape, scale = parameters
-        return (shape, 1.0), apply("/", 1.0, scale)
-
-    def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
-        shape, scale = parameters
-        return apply("/", 1.0, scale) if shape == 1 else None
 
 
 def _late_hazard(a: Array, x: Array) -> Array:

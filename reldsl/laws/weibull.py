@@ -4,12 +4,12 @@ import numpy as np
 
 from reldsl.diagnostics import error
 from reldsl.fuzzy.formula import Scalar, apply, bounds
-from reldsl.laws.base import Effect, Law, LawEntry, Life
+from reldsl.laws.base import Effect, Law, LawEntry, Life, ShapeAndScale
 from reldsl.logspace import Array, Survival, from_cumulative_hazard, log_power
 from reldsl.signature import DURATION, POSITIVE, POSITIVE_DURATION, Arguments, Parameter, Signature
 
 
-class Weibull(Law):
+class Weibull(ShapeAndScale):
     title = "Weibull"
     on_reliability = (Effect.HELPS_EARLY, Effect.HELPS)
     on_hazard = (Effect.EITHER, Effect.HELPS)
@@ -34,14 +34,6 @@ class Weibull(Law):
         shape, scale = parameters
         age: Array = scale * np.exp(log_cumulative / shape)
         return age
-
-    def without_scale(self, parameters: tuple[Scalar, ...]) -> tuple[tuple[Scalar, ...], Scalar]:
-        shape, scale = parameters
-        return (shape, 1.0), apply("/", 1.0, scale)
-
-    def constant_rate(self, parameters: tuple[Scalar, ...]) -> Scalar | None:
-        shape, scale = parameters
-        return apply("/", 1.0, scale) if shape == 1 else None
 
     def starts_with_infinite_hazard(self, parameters: tuple[Scalar, ...]) -> bool:
         return bounds(parameters[0])[0] < 1

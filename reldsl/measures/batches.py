@@ -64,9 +64,8 @@ def _portions(question: Question, term: Term, vectors: Array, points: int) -> li
     # Equal vectors share their tables if they are in one portion.
     kind = np.unique(vectors, axis=0, return_inverse=True)[1].ravel()
     order = np.argsort(kind, kind="stable")
-    cuts = np.diff(kind[order] // max(128, int(_SETUP_AT_ONCE / setup))).astype(bool) | (
-        np.arange(1, len(order)) % most == 0
-    )
+    kinds_at_once = max(128, int(_SETUP_AT_ONCE / setup))
+    cuts = np.diff(kind[order] // kinds_at_once).astype(bool) | (np.arange(1, len(order)) % most == 0)
     return np.split(order, np.flatnonzero(cuts) + 1)
 
 

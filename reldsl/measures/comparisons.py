@@ -23,6 +23,7 @@ from reldsl.measures.study import Sampling, Study
 from reldsl.measures.varying import Sweep
 from reldsl.model.graph import Block, Member, quantities_in
 from reldsl.numeric.summaries import Estimate
+from reldsl.numeric.thinning import evenly_apart
 from reldsl.simulation.describe import likeliest
 from reldsl.simulation.intervals import Interval
 
@@ -57,7 +58,7 @@ def items_of(inquiry: Inquiry, sampling: Sampling) -> Iterator[Item]:
         study = inquiry.varied.at_value(value, False)
         yield from _of_study(study, sampling, f"the measure with {inquiry.varied.name} = {inquiry.varied.show(value)}")
     elif isinstance(inquiry, Sweep):
-        for point in _few(len(inquiry.question.points), _MOST_SWEPT):
+        for point in evenly_apart(len(inquiry.question.points), _MOST_SWEPT):
             value, varied = float(inquiry.question.points[point]), inquiry.varied
             label = f"with {varied.name} = {varied.show(value)}"
             yield from _of_study(varied.at_value(value, False), sampling, label, Cell(inquiry, point))
@@ -67,10 +68,6 @@ def items_of(inquiry: Inquiry, sampling: Sampling) -> Iterator[Item]:
         yield from _of_sheet(inquiry, sampling)
     else:
         yield Skipped("", _NOT_SIMULABLE)
-
-
-def _few(count: int, most: int) -> list[int]:
-    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
 
 
 def _joined(*words: str) -> str:
@@ -115,7 +112,7 @@ def _of_study(study: Study, sampling: Sampling, label: str, reported: Cell | Non
         return
     # At t = 0 there is seldom anything to see.
     later = np.flatnonzero(question.points > 0) if question.is_curve and question.points.any() else np.zeros(1, int)
-    points = later[::-1][_few(len(later), _MOST_POINTS)][::-1].tolist()
+    points = later[::-1][evenly_apart(len(later), _MOST_POINTS)][::-1].tolist()
     question.points = question.points[points]
     is_timed = isinstance(question, AtTimes) and question.is_curve
     times = [f"at {time:g} h" * is_timed for time in question.points]

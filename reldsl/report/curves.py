@@ -6,6 +6,7 @@ import numpy as np
 
 from reldsl.logspace import Array, Mask
 from reldsl.measures.results import Cut, Result
+from reldsl.numeric.thinning import evenly_apart
 from reldsl.report.axes import spans_decades
 from reldsl.report.timeline import Timeline
 
@@ -61,9 +62,11 @@ def curve_from(result: Result, wanted: Mask | None = None) -> Curve | None:
     assert times is not None
     order = np.argsort(times, kind="stable")[: np.isfinite(times).sum()]
     order = order if wanted is None else order[wanted[order]]
-    points = order[spread(len(order), _MOST_POINTS)]
+    points = order[evenly_apart(len(order), _MOST_POINTS)]
     cuts = result.cuts or (Cut(0.0, result.value, result.value),)
-    alphas, low, high = map(np.array, zip(*(cuts[level] for level in spread(len(cuts), _MOST_LEVELS)), strict=True))
+    alphas, low, high = map(
+        np.array, zip(*(cuts[level] for level in evenly_apart(len(cuts), _MOST_LEVELS)), strict=True)
+    )
     if np.isfinite(low[0, points]).sum() < _LEAST_POINTS:
         return None
     return Curve(
@@ -81,8 +84,3 @@ def curve_from(result: Result, wanted: Mask | None = None) -> Curve | None:
         is_coarse=len(points) < len(order),
         defuzzified=result.value[points] if result.cuts else None,
     )
-
-
-def spread(count: int, most: int) -> list[int]:
-    """At most so many places among `count`, evenly apart, with the first and the last."""
-    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]

@@ -10,6 +10,7 @@ from markupsafe import Markup
 from reldsl.compiler import Program
 from reldsl.measures.results import Result, Results
 from reldsl.model.graph import Block
+from reldsl.numeric.thinning import evenly_apart
 from reldsl.report import sketches
 from reldsl.report.diagram.drawing import Draughtsman
 from reldsl.report.language import language_of
@@ -74,7 +75,7 @@ def _shown(name: str, result: Result) -> Shown:
     table = as_table(result)
     rows, columns = table.rows or (), table.columns
     is_thinned = result.at is not None and len(rows) > _MOST_ROWS
-    listed = [rows[place] for place in sketches.spread(len(rows), _POINTS_LISTED)] if is_thinned else rows[:_MOST_ROWS]
+    listed = [rows[place] for place in evenly_apart(len(rows), _POINTS_LISTED)] if is_thinned else rows[:_MOST_ROWS]
     cells = [[entry(row.get(key), table.units.get(key, "")) for key in columns] for row in listed]
     fields = {key: entry(one, table.units.get(key, "")) for key, one in table.fields.items()}
     return Shown(name, result, fields, columns, cells, len(rows), sketches.sketch(result))

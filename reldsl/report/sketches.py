@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from reldsl.logspace import Array
 from reldsl.measures.results import Result
+from reldsl.numeric.thinning import evenly_apart
 from reldsl.report.axes import spans_decades
 from reldsl.report.numbers import number
 
@@ -58,7 +59,7 @@ def sketch(result: Result) -> Sketch | None:
 
 
 def _membership(result: Result) -> Sketch | None:
-    cuts = [result.cuts[place] for place in spread(len(result.cuts), _MOST_POINTS // 2)]
+    cuts = [result.cuts[place] for place in evenly_apart(len(result.cuts), _MOST_POINTS // 2)]
     values = np.array([*(cut.low for cut in cuts), *(cut.high for cut in reversed(cuts))])
     if not cuts or not np.isfinite(values).all() or values[0] == values[-1]:
         return None
@@ -97,10 +98,6 @@ def _extremes(order: NDArray[np.intp], values: Array) -> NDArray[np.intp]:
     stretches = np.array_split(np.arange(len(order)), _MOST_POINTS // 2)
     kept = {one[pick(values[order[one]])] for one in stretches for pick in (np.argmin, np.argmax)}
     return order[sorted({0, len(order) - 1, *kept})]
-
-
-def spread(count: int, most: int) -> list[int]:
-    return [round(place) for place in np.linspace(0, count - 1, min(count, most))]
 
 
 def _points(x: Array, y: Array) -> str:

@@ -3,9 +3,9 @@
 import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import zip_longest
 
-import numpy as np
 from rich.cells import cell_len
 from rich.console import Console
 from rich.padding import Padding
@@ -13,10 +13,11 @@ from rich.text import Text
 
 from reldsl.diagnostics import printable
 from reldsl.measures.results import Result, Results, Verdict
+from reldsl.numeric.thinning import evenly_apart
 from reldsl.report.numbers import entry, found, number, summary
 from reldsl.report.tables import is_table, table_of
 
-_MOST_ROWS, _MOST_TABLE_ROWS = 26, 50
+_MOST_ROWS, _MOST_TABLE_ROWS, _ROWS_OF_MANY = 26, 50, 11
 _MOST_COLUMNS, _WIDEST_BLOCK = 8, 120
 _FIGURES = ("value", "kernel", "support")
 _WORDS = ("result", "method", "name", "elements", "verdict")
@@ -26,11 +27,20 @@ _GAP = "  "
 Row = Mapping[str, str]
 
 
-def print_results(results: Results, limits: Sequence[float] = ()) -> None:
-    """With the `limits` of the requirements, a near miss is not rounded onto its limit."""
+@contextmanager
+def printing() -> Iterator[Console]:
+    """A console whose lines reach standard output at the end, without trailing blanks."""
     # In a pipe or a CI log there is no width to fit, and wrapped lines would only hinder `grep`.
     console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
     with console.capture() as captured:
+        yield console
+    sys.stdout.write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()))
+    sys.stdout.flush()
+
+
+def print_results(results: Results, limits: Sequence[float] = ()) -> None:
+    """With the `limits` of the requirements, a near miss is not rounded onto its limit."""
+    with printing() as console:
         console.print(_text(results.model, "bold"))
         if scalars := {name: result for name, result in results.items() if result.at is None and not is_table(result)}:
             _print_scalars(console, scalars)
@@ -43,8 +53,6 @@ def print_results(results: Results, limits: Sequence[float] = ()) -> None:
             console.print()
         for verdict, limit in zip_longest(results.requirements, limits):
             _print_verdict(console, verdict, math.inf if limit is None else limit)
-    sys.stdout.write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()))
-    sys.stdout.flush()
 
 
 def _print_scalars(console: Console, results: Mapping[str, Result]) -> None:
@@ -60,7 +68,7 @@ def _print_scalars(console: Console, results: Mapping[str, Result]) -> None:
 def _print_curve(console: Console, name: str, result: Result) -> None:
     assert result.at is not None
     count = len(result.at)
-    shown = range(count) if count <= _MOST_ROWS else _few_of(count)
+    shown = range(count) if count <= _MOST_ROWS else evenly_apart(count, _ROWS_OF_MANY)
     _print_heading(console, name, result)
     # A `let` may be called `value`, as a column is.
     heading = f"at {result.varies}" if result.varies in _FIGURES else result.varies or "at"
@@ -70,10 +78,6 @@ def _print_curve(console: Console, name: str, result: Result) -> None:
     print_remarks(console, result.notes)
     if len(shown) < count:
         print_remarks(console, [f"{len(shown)} of {count:,} points; --json gives all."])
-
-
-def _few_of(count: int) -> list[int]:
-    return [round(place) for place in np.linspace(0, count - 1, 11)]
 
 
 def _print_heading(console: Console, name: str, result: Result) -> None:
@@ -87,7 +91,7 @@ def _print_sheet(console: Console, name: str, result: Result) -> None:
     if table.rows:
         shown, columns = table.rows[:_MOST_TABLE_ROWS], table.columns
         if result.at is not None and len(table.rows) > _MOST_ROWS:
-            shown = [table.rows[point] for point in _few_of(len(table.rows))]
+            shown = [table.rows[point] for point in evenly_apart(len(table.rows), _ROWS_OF_MANY)]
         rows = [{key: entry(row.get(key), table.units.get(key, "")) for key in columns} for row in shown]
         (_print_on_its_side if len(columns) > _MOST_COLUMNS else print_table)(console, rows)
         if len(shown) < len(table.rows):

@@ -1,12 +1,8 @@
 """The table of `reldsl verify`."""
 
-import sys
-
-from rich.console import Console
-
 from reldsl.measures.verification import FALSE_ALARM, Comparison, Unchecked, Verification
 from reldsl.report.numbers import digits_for, interval, number
-from reldsl.report.terminal import print_remarks, print_table
+from reldsl.report.terminal import print_remarks, print_table, printing
 
 
 def label_of(entry: Comparison | Unchecked) -> str:
@@ -34,8 +30,7 @@ def conclusion_of(found: Verification) -> str:
 
 
 def print_verification(found: Verification) -> None:
-    console = Console(highlight=False, width=None if sys.stdout.isatty() else 1000)
-    with console.capture() as captured:
+    with printing() as console:
         print_remarks(console, [found.model], indent=0, style="bold")
         if found.comparisons:
             console.print()
@@ -44,5 +39,3 @@ def print_verification(found: Verification) -> None:
         if found.unchecked:
             print_remarks(console, ["", "Not checked"], indent=0, style="bold")
             print_remarks(console, [f"{label_of(one)}: {one.reason}" for one in found.unchecked], style="")
-    sys.stdout.write("".join(f"{line.rstrip()}\n" for line in captured.get().splitlines()))
-    sys.stdout.flush()

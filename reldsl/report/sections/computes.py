@@ -8,7 +8,8 @@ from reldsl.measures.queries import Query
 from reldsl.measures.results import Result
 from reldsl.measures.sheet import value_of
 from reldsl.measures.study import Options
-from reldsl.report.curves import Curve, curve_from, spread
+from reldsl.numeric.thinning import evenly_apart
+from reldsl.report.curves import Curve, curve_from
 from reldsl.report.design import Densities, densities_of, scan_of
 from reldsl.report.dossier import Dossier
 from reldsl.report.pareto import Contributor, Pareto, pareto_of
@@ -56,7 +57,7 @@ def _computed(name: str, query: Query, result: Result) -> Computed:
     if is_table(result):
         one.table = table_of(result)
     elif result.at is not None:
-        one.rows = spread(len(result.at), _MOST_ROWS if len(result.at) <= _MOST_ROWS else _ROWS_OF_MANY)
+        one.rows = evenly_apart(len(result.at), _MOST_ROWS if len(result.at) <= _MOST_ROWS else _ROWS_OF_MANY)
         one.curve = curve_from(result)
     # A figure that is only an illustration must not cost the reader the result.
     with suppress(Refusal, ModelError):
