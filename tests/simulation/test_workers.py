@@ -74,6 +74,11 @@ def test_memory_does_not_grow_with_runs():
     assert peaks[2] < 1.2 * peaks[1]
 
 
+def hear_ctrl_c():
+    """A job that a shell starts in the background ignores SIGINT, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_a_terminal_shows_progress_and_ctrl_c_stops_it(model_file, jobs):
@@ -81,7 +86,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_it(model_file, jobs):
     command = [sys.executable, "-m", "reldsl", "run", model_file(LONG), "--jobs", jobs]
     environment = os.environ | {"TERM": "xterm"}
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=theirs, env=environment, start_new_session=True
+        command, stdout=subprocess.PIPE, stderr=theirs, env=environment, start_new_session=True, preexec_fn=hear_ctrl_c
     ) as run:
         shown = b""
         try:
